@@ -1,0 +1,76 @@
+"""The energy-xr command. Each subcommand is a module here with a `main(parser, argv)`."""
+
+import argparse
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Any, NoReturn
+
+from .._version import __version__
+
+_COMMANDS = {
+    "spectra": "compute energy and response spectra of records",
+    "info": "show what was read from files, and its intensity measures",
+    "models": "list the published models and their limits",
+    "predict": "evaluate a model or a design code",
+    "fetch": "download a public record set, or list the sets",
+    "compare": "score models against an archived reference or your own spectra",
+    "fit": "derive a new model from spectra",
+    "select": "choose and scale records to fit a target spectrum",
+    "reference": "build or verify the archived spectra",
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"energy-xr: error: {message} (see {self.prog} --help)\n")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command, and return its exit status. A mistake is one line on standard error."""
+    arguments = list(sys.argv[1:] if argv is None else argv)
+    parser = _Parser(prog="energy-xr", description="Energy-based seismic design.")
+    parser.add_argument("--version", action="version", version=f"energy-xr {__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for name, summary in _COMMANDS.items():
+        commands.add_parser(name, help=summary)
+    name = parser.parse_args(arguments[:1] or ["--help"]).command
+
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a console may lack a station's letters
+    summary = _COMMANDS[name]
+    command = _Parser(prog=f"energy-xr {name}", description=f"{summary.capitalize()}.")
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", UserWarning)
+            warnings.showwarning = _show_warning
+            status = import_module(f"._{name}", __name__).main(command, arguments[1:])
+        sys.stdout.flush()
+    except BrokenPipeError:
+        # The reader left, as `head` does. Python flushes once more on exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except (ValueError, OSError, ImportError, MemoryError) as error:
+        _say("error", _cause(error))
+        return 1
+    except KeyboardInterrupt:
+        _say("error", "interrupted")
+        return 130
+    return status or 0
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    return str(error) or type(error).__name__
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    _say("warning", str(message))
+
+
+def _say(kind: str, message: str) -> None:
+    print(f"energy-xr: {kind}: {' '.join(message.split())}", file=sys.stderr)

@@ -1,0 +1,49 @@
+"""The package's warnings, and the wording that its errors share."""
+
+import inspect
+import warnings
+from collections.abc import Iterable
+from importlib import import_module
+from types import ModuleType
+
+
+class ExtrapolationWarning(UserWarning):
+    """A model was evaluated outside the data that it was fitted to."""
+
+
+class RecordWarning(UserWarning):
+    """A record or file is doubtful, or was passed over."""
+
+
+def warn(message: str, category: type[Warning] = UserWarning) -> None:
+    """Warn at the first line outside this package, however deep the call."""
+    level, frame = 1, inspect.currentframe()
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "energy_xr":
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, category, stacklevel=level)
+
+
+def listing(items: Iterable[object], most: int = 12) -> str:
+    """Join items for a message, cutting a long list short."""
+    names = [str(item) for item in items]
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more
+
+
+def check_choice(name: str, value: object, choices: Iterable[str]) -> str:
+    """Return `value` if it is one of `choices`, and else raise an error that lists them."""
+    options = list(choices)
+    if not isinstance(value, str) or value not in options:
+        raise ValueError(f"{name}={value!r} is unknown: choose from {listing(options, 40)}")
+    return value
+
+
+def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
+    """Import an optional dependency, or say how to install it."""
+    try:
+        return import_module(module)
+    except ImportError as error:
+        raise ImportError(
+            f"{purpose} needs the {extra!r} extra: in the energy_xr folder, "
+            f'run pip install ".[{extra}]"'
+        ) from error

@@ -1,0 +1,68 @@
+import os
+import zipfile
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+import energy_xr as ex
+
+os.environ.setdefault("MPLBACKEND", "Agg")
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=25,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _private_cache(tmp_path_factory, monkeypatch):
+    """Keep every test out of the user's cache, and off the internet by way of an empty mirror."""
+    root = tmp_path_factory.mktemp("settings")
+    (root / "mirror").mkdir()
+    monkeypatch.setenv("ENERGY_XR_CACHE", str(root / "cache"))
+    monkeypatch.setenv("ENERGY_XR_MIRROR", str(root / "mirror"))
+
+
+@pytest.fixture(scope="session")
+def real_files():
+    """The folder of agencies' own files, which may not be redistributed."""
+    folder = Path(__file__).parents[2] / "shared"
+    if not (folder / "records").is_dir():
+        pytest.skip("the agencies' record files are not part of the project, and are not at hand")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def real_mirror(real_files, tmp_path_factory):
+    """The public record sets, laid out for ENERGY_XR_MIRROR."""
+    mirror = tmp_path_factory.mktemp("real_mirror")
+    for path in (real_files / "records").glob("*.zip"):
+        with zipfile.ZipFile(path) as archive:
+            archive.extractall(mirror)
+    return mirror
+
+
+@pytest.fixture
+def example():
+    return ex.example()
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run the command in this process; returns its exit status, output and errors."""
+    from energy_xr._cli import main
+
+    def run(*arguments):
+        try:
+            status = main([str(argument) for argument in arguments])
+        except SystemExit as stop:
+            status = stop.code
+        return status, *capsys.readouterr()
+
+    return run
