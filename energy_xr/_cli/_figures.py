@@ -1,0 +1,212 @@
+"""The commands' whole figures. They avoid pyplot, so they need no display and load quickly."""
+
+import math
+import warnings
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import xarray as xr
+
+from .._errors import listing, warn
+from .._storage import PathLike, check_destination, replacing
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_SUFFIXES = (".png", ".pdf", ".svg", ".jpg", ".jpeg", ".tif", ".tiff", ".webp", ".eps")
+_PANEL = (4.3, 3.3)  # inches
+_MAX_CURVES = 12
+_MAX_RECORDS = 6
+# The variables of a figure of spectra, best first.
+_FAVOURITES = ("v_input", "v_hysteretic", "ductility_demand", "yield_coefficient", "psa", "sd")
+_DULL_IF_ELASTIC = ("v_hysteretic", "hysteretic_energy", "yield_coefficient")
+
+
+def check(path: PathLike) -> Path:
+    """Refuse a figure's path before any work is spent on it."""
+    if Path(path).suffix.lower() not in _SUFFIXES:
+        raise ValueError(f"cannot tell the format of {path}: end its name in {listing(_SUFFIXES)}")
+    return check_destination(path)
+
+
+def panels(rows: int, columns: int) -> tuple["Figure", Any]:
+    """A figure, and its axes as a 2-D array."""
+    from matplotlib.figure import Figure
+
+    size = (max(_PANEL[0] * columns, 6.4), max(_PANEL[1] * rows + 0.5, 4.2))
+    figure = Figure(figsize=size, layout="constrained")
+    return figure, figure.subplots(rows, columns, squeeze=False)
+
+
+def save(figure: "Figure", path: PathLike, *, dpi: int = 130) -> None:
+    """Write the file whole or not at all."""
+    with replacing(check(path)) as scratch, warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        figure.savefig(scratch, dpi=dpi)
+    # matplotlib warns once for each letter that its font lacks.
+    lacking = "the font lacks some letters of the names in the figure, and shows boxes for them"
+    messages = [str(w.message) for w in caught if issubclass(w.category, UserWarning)]
+    for message in dict.fromkeys(lacking if m.startswith("Glyph") else m for m in messages):
+        warn(message)
+
+
+def spectra(spectra: xr.Dataset, path: PathLike) -> None:
+    """Up to three variables side by side, with the verticals in a row of their own."""
+    from .. import plot
+    from ..plot._spectra import directions
+
+    spectra, note = _thinned(spectra[_worth_drawing(spectra)], ["record", "component", "period"])
+    rows = directions(spectra.compute())
+    rows = {name: row for name, row in rows.items() if row.to_dataarray().notnull().any()} or rows
+    figure, axes = panels(len(rows), len(spectra))
+    for (direction, row), row_axes in zip(rows.items(), axes, strict=True):
+        for name, ax in zip(row, row_axes, strict=True):
+            plot.spectra(row[name], ax=ax)
+        title = row_axes[0].get_title("left")
+        if direction == "horizontal" and row.sizes.get("component", 1) > 1:
+            title = f"Horizontals. {title}"
+        _one_legend(row_axes, title)
+    _heading(figure, note)
+    save(figure, path)
+
+
+def prediction(prediction: xr.Dataset, path: PathLike, *, title: str = "") -> None:
+    """A panel for each quantity that a model predicts."""
+    from .. import plot
+    from ..plot._spectra import predicted_quantities
+
+    names = [n for n in predicted_quantities(prediction) if "period" in prediction[n].coords]
+    if not names:
+        raise ValueError("this model gives single values and no spectrum, so there is no plot")
+    prediction, note = _thinned(prediction, ["period"])
+    figure, (axes,) = panels(1, len(names))
+    for name, ax in zip(names, axes, strict=True):
+        plot.model(prediction, quantity=name, ax=ax)
+    _one_legend(axes, axes[0].get_title("left"))
+    _heading(figure, title, note)
+    save(figure, path)
+
+
+def comparison(scores: xr.Dataset, path: PathLike) -> None:
+    """Bias and scatter against period, over the residuals against magnitude and distance."""
+    from .. import plot
+
+    scores, note = _thinned(scores, ["record", "component", "period", "model"])
+    against = _known(scores["residual"], ["magnitude", "distance"])
+    figure, axes = panels(2 if against else 1, 2)
+    for statistic, ax in zip(["bias", "sigma"], axes[0], strict=True):
+        plot.scores(scores, statistic=statistic, ax=ax)
+    for name, ax in zip(against, axes[-1], strict=False):
+        plot.residuals(scores, against=name, ax=ax)
+    _one_legend(axes[0])
+    _one_legend(axes[-1])
+    _heading(figure, listing(scores["model"].values) if scores["model"].size == 1 else "", note)
+    save(_without_empty_panels(figure), path)
+
+
+def diagnostics(residual: xr.DataArray, path: PathLike) -> None:
+    """A fit's residuals against its inputs, their bias and scatter, and their quantiles."""
+    from .. import plot
+
+    pooled = [dim for dim in ("record", "component") if dim in residual.dims]
+    data, note = _thinned(residual.to_dataset(name="residual"), [*pooled, "period"], most=4)
+    residual = data["residual"].drop_attrs(deep=False)
+    figure, axes = panels(2, 3)
+    for name, ax in zip(_known(residual, ["magnitude", "distance", "vs30"]), axes[0], strict=False):
+        plot.residuals(residual, against=name, ax=ax)
+    plot.quantiles(residual, ax=axes[1, 0])
+    if "period" in residual.coords:
+        with warnings.catch_warnings(action="ignore", category=RuntimeWarning):  # unfitted periods
+            moments = {"bias": residual.mean(pooled), "sigma": residual.std(pooled, ddof=1)}
+        for name, ax in zip(moments, axes[1, 1:], strict=True):
+            plot.scores(xr.Dataset(moments), statistic=name, ax=ax)
+        if float(abs(moments["bias"]).max()) < 0.2:  # or rounding error would fill the panel
+            axes[1, 1].set_ylim(-0.2, 0.2)
+    for row in axes:
+        _one_legend(row)
+    _heading(figure, note)
+    save(_without_empty_panels(figure), path)
+
+
+def traces(records: xr.Dataset, path: PathLike) -> None:
+    """A panel for each of the first few records."""
+    from .. import plot
+
+    records = records if "record" in records.dims else records.expand_dims("record")
+    total = records.sizes["record"]
+    shown = min(total, _MAX_RECORDS)
+    figure, axes = panels(math.ceil(shown / 2), min(shown, 2))
+    figure.set_figwidth(1.3 * figure.get_figwidth())
+    for index, ax in zip(range(shown), axes.flat, strict=False):
+        plot.traces(records.isel(record=index), ax=ax)
+    _heading(figure, f"The first {shown} of {total} records" if shown < total else "")
+    save(_without_empty_panels(figure), path)
+
+
+def selection(selection: xr.Dataset, path: PathLike) -> None:
+    """A panel for each target."""
+    from .. import plot
+    from ..plot._selection import fitted_quantities
+
+    names = fitted_quantities(selection)
+    figure, (axes,) = panels(1, len(names))
+    figure.set_figwidth(max(6.4, 5.2 * len(names)))
+    for name, ax in zip(names, axes, strict=True):
+        plot.selection(selection, quantity=name, ax=ax)
+    save(figure, path)
+
+
+def _worth_drawing(spectra: xr.Dataset) -> list[Any]:
+    elastic = "ductility" in spectra.coords and bool((spectra["ductility"] == 1).all())
+    names = [name for name in spectra if not (elastic and name in _DULL_IF_ELASTIC)]
+    return ([name for name in _FAVOURITES if name in names] or names or list(spectra))[:3]
+
+
+def _thinned(data: xr.Dataset, keep: list[str], most: int = _MAX_CURVES) -> tuple[xr.Dataset, str]:
+    """Spread a few values over each dimension, where all would be too many curves, and say so."""
+    sizes = {dim: size for dim, size in data.sizes.items() if dim not in keep}
+    shown = dict(sizes)
+    while math.prod(shown.values()) > most:
+        shown[max(shown, key=shown.__getitem__)] -= 1
+    cut = {dim: size for dim, size in shown.items() if size < sizes[dim]}
+    picks = {dim: np.linspace(0, sizes[dim] - 1, n).round().astype(int) for dim, n in cut.items()}
+    note = listing(f"{size} of {sizes[dim]} values of {dim}" for dim, size in cut.items())
+    return data.isel(picks), note and f"Showing {note}"
+
+
+def _known(residual: xr.DataArray, names: list[str]) -> list[str]:
+    from ..plot._residuals import known_coordinate
+
+    return [name for name in names if known_coordinate(residual, name)]
+
+
+def _one_legend(row: Any, title: str | None = None) -> None:
+    """Leave a row of like panels with one title, and one legend beside it."""
+    from ..plot._style import legend
+
+    drawn = [ax for ax in row if ax.has_data()] or list(row)
+    for ax in drawn:
+        if ax.get_legend():
+            ax.get_legend().remove()
+        if title is not None:
+            ax.set_title(title if ax is drawn[0] else "", loc="left", fontsize="medium")
+    handles, labels = drawn[0].get_legend_handles_labels()
+    if handles:
+        ax = drawn[-1]
+        legend(ax, handles=handles, labels=labels, loc="upper left", bbox_to_anchor=(1, 1))
+        needed = 4.3 * len(row) + 0.8 + 0.065 * max(map(len, labels))
+        ax.figure.set_figwidth(max(ax.figure.get_figwidth(), needed))
+
+
+def _heading(figure: "Figure", *parts: str) -> None:
+    from ..plot._style import plain
+
+    if text := ". ".join(part for part in parts if part):
+        figure.suptitle(plain(text), fontsize="medium", wrap=True)
+
+
+def _without_empty_panels(figure: "Figure") -> "Figure":
+    for ax in figure.axes:
+        ax.set_visible(ax.has_data())
+    return figure

@@ -1,0 +1,19 @@
+"""Figures. Each function draws on the matplotlib axes `ax`, or on new ones, and returns them."""
+
+from ._histories import energy_balance, hysteresis, response, traces
+from ._residuals import quantiles, residuals, scores
+from ._selection import selection
+from ._spectra import model, spectra
+
+__all__ = [
+    "energy_balance",
+    "hysteresis",
+    "model",
+    "quantiles",
+    "residuals",
+    "response",
+    "scores",
+    "selection",
+    "spectra",
+    "traces",
+]

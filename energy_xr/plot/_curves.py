@@ -1,0 +1,108 @@
+"""From a labelled array to named curves along period."""
+
+from collections.abc import Collection, Hashable, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+
+from .._arguments import Floats
+from .._errors import listing
+from .._quantities import attributes
+from ._style import look, marker, plain
+
+MAX_CURVES = 35  # colours and dashes repeat after this many
+
+#: The coordinates that must agree before two spectra can be laid side by side.
+CONDITIONS = ("component", "damping", "ductility", "hardening")
+_COMPONENT_WORDS = {
+    "geomean": "geometric mean",
+    "srss": "SRSS",
+    "mean": "mean of horizontals",
+    "max": "larger horizontal",
+    "single": "single component",
+    "V": "vertical",
+}
+
+
+def phrase(name: Hashable, value: Any) -> str:
+    """A coordinate's value in words, such as '5% damping'."""
+    value = np.asarray(value).item()
+    if name == "component":
+        return _COMPONENT_WORDS.get(value, str(value))
+    if isinstance(value, bool):
+        return f"{name}" if value else f"not {name}"
+    if not isinstance(value, int | float):
+        return f"{value}" if name in ("record", "model") else f"{name} {value}"
+    if name in ("damping", "hardening"):
+        return f"{100 * value:g}% {name}"
+    units = attributes(name).get("units", "1")
+    words = str(name).removesuffix("_g").replace("_", " ")
+    return f"{words} {value:g}" + ("" if units == "1" else f" {units}")
+
+
+def joined(*parts: str | None) -> str:
+    return ", ".join(part for part in parts if part)
+
+
+def conditions(fixed: Mapping[Any, Any], names: Collection[str] = CONDITIONS) -> str:
+    """In words, those of the coordinates `names` that have a single value."""
+    single = [name for name in names if name in fixed and np.size(fixed[name]) == 1]
+    return joined(*(phrase(n, fixed[n]) for n in single if n != "hardening" or fixed[n]))
+
+
+def variable(data: xr.Dataset | xr.DataArray, quantity: Hashable | None, what: str) -> xr.DataArray:
+    """An array as it is, or the variable `quantity` of a Dataset."""
+    if isinstance(data, xr.DataArray):
+        return data
+    if not isinstance(data, xr.Dataset):
+        raise ValueError(f"{what} must be an xarray object, not a {type(data).__name__}")
+    if quantity is None and len(data) == 1:
+        return next(iter(data.values()))
+    if quantity not in data.data_vars:
+        problem = "several variables" if quantity is None else f"no variable {quantity!r}"
+        raise ValueError(f"{what} has {problem}: choose from {listing(data.data_vars, 30)}")
+    return data[quantity]
+
+
+def along_period(array: xr.DataArray) -> xr.DataArray:
+    """The array with `period` as its last dimension, rising."""
+    if "period" not in array.coords:
+        raise ValueError(f"{array.name} has no coordinate 'period' to draw it against")
+    if array.size == 0:
+        raise ValueError(f"{array.name} is empty: there is nothing to draw")
+    if array["period"].ndim == 0:
+        array = array.expand_dims("period")
+    return array.sortby("period").transpose(..., "period").compute()
+
+
+def split(array: xr.DataArray, keep: Collection[Hashable]) -> Iterator[tuple[str, xr.DataArray]]:
+    """A name and an array for each point of the dimensions that are not in `keep`."""
+    sizes = {dim: size for dim, size in array.sizes.items() if dim not in keep}
+    if (count := np.prod(list(sizes.values()))) > MAX_CURVES:
+        raise ValueError(
+            f"{array.name} would need {count} curves, along {listing(sizes)}: "
+            f"choose at most {MAX_CURVES} with .sel()"
+        )
+    for index in np.ndindex(*sizes.values()):
+        point = dict(zip(sizes, index, strict=True))
+        words = [phrase(dim, array[dim].values[i]) for dim, i in point.items() if sizes[dim] > 1]
+        yield joined(*words), array.isel(point)
+
+
+def draw_curve(ax: Axes, period: Floats, values: Floats, label: str, **style: Any) -> str:
+    """Draw a curve in the axes' next look, and return its colour. A lone point gets a marker."""
+    index = sum(line.get_gid() == "curve" for line in ax.lines)
+    style = look(index) | {"linewidth": 1.7} | style
+    if np.isfinite(values).sum() == 1:
+        style |= {"marker": marker(index), "linestyle": "none"}
+    ax.plot(period, values, label=plain(label), gid="curve", **style)
+    return style["color"]
+
+
+def draw_band(ax: Axes, period: Floats, low: Floats, high: Floats, colour: str, label: str) -> None:
+    if np.isfinite(low).sum() == 1:
+        ax.vlines(period, low, high, color=colour, alpha=0.3, linewidth=5, label=label)
+    else:
+        ax.fill_between(period, low, high, color=colour, alpha=0.15, linewidth=0, label=label)

@@ -1,0 +1,164 @@
+"""How a model errs: its residuals, and its scores against period."""
+
+from collections.abc import Iterator
+from statistics import NormalDist
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+
+from .._arguments import Floats
+from .._errors import listing
+from ._curves import along_period, draw_curve, split, variable
+from ._style import (
+    axis_label,
+    from_zero,
+    legend,
+    log_axis,
+    look,
+    marker,
+    period_axis,
+    plain,
+    prepared,
+)
+
+DISTANCES = ("rjb", "rrup", "repi")
+_BINS, _MIN_IN_BIN = 6, 8
+_SIGNED_SCORES = ("bias", "magnitude_trend", "distance_trend")
+
+
+def residuals(
+    residual: xr.DataArray | xr.Dataset, *, against: str = "magnitude", ax: Axes | None = None
+) -> Axes:
+    """Draw each record's residual against one of its coordinates, and their means in bins.
+
+    `residual` is the result of `ex.compare`, or its variable `residual`. Each record shows its mean
+    over the periods and components given: pick one period with `.sel`. `against` is a coordinate,
+    or "distance" for the best known of `rjb`, `rrup` and `repi`. Bars are ±1 standard error, as if
+    records were independent.
+    """
+    array = _residual(residual)
+    name = known_coordinate(array, against)
+    if name is None:
+        numeric = [key for key in array.coords if known_coordinate(array, str(key))]
+        raise ValueError(
+            f"no record has a value of {against!r}. They have: {listing(numeric) or 'nothing'}"
+        )
+    ax = prepared(ax)
+    x = array[name].values.astype(float)
+    for index, (label, y) in enumerate(_by_record(array)):
+        known = np.isfinite(x) & np.isfinite(y)
+        style = {"color": look(index)["color"], "marker": marker(index)}
+        binned = known.sum() >= 2 * _MIN_IN_BIN
+        dots = {"alpha": 0.3, "markersize": 3} if binned else {"label": plain(label)}
+        ax.plot(x[known], y[known], linestyle="none", markeredgewidth=0, **style, **dots)
+        if binned:
+            text = plain(label or "Mean in bins")
+            ax.errorbar(
+                *_bin_means(x[known], y[known]), label=text, zorder=3, **look(index) | style
+            )
+    ax.axhline(0, color="black", linewidth=0.8)
+    if name in (*DISTANCES, "vs30"):
+        log_axis(ax.xaxis, x, linear_below=1)
+    ax.set(xlabel=axis_label(array[name]), ylabel=axis_label(array))
+    ax.set_title(_periods_in_words(array, "Mean over"), loc="left", fontsize="medium")
+    legend(ax)
+    return ax
+
+
+def quantiles(residual: xr.DataArray | xr.Dataset, *, ax: Axes | None = None) -> Axes:
+    """Draw a normal quantile plot: lognormal scatter puts the points on the diagonal.
+
+    Residuals are standardised at each period, and then pooled.
+    """
+    array = _residual(residual)
+    ax = prepared(ax)
+    for index, (label, part) in enumerate(split(array, ["record", "component", "period"])):
+        rows = part.transpose(..., "period", missing_dims="ignore").values
+        columns = rows.reshape(-1, part.sizes.get("period", 1)).T
+        samples = [column[np.isfinite(column)] for column in columns]
+        scores = [(s - s.mean()) / s.std(ddof=1) for s in samples if s.size > 1 and np.ptp(s) > 0]
+        if not scores:
+            continue
+        # No more points than one period has: a record's residuals are alike from period to period.
+        count = max(map(len, scores))
+        levels = (np.arange(count) + 0.5) / count
+        expected = [NormalDist().inv_cdf(level) for level in levels]
+        found = np.quantile(np.concatenate(scores), levels, method="hazen")
+        style = {"color": look(index)["color"], "marker": marker(index), "markersize": 3}
+        ax.plot(expected, found, linestyle="none", label=plain(label), **style)
+    ax.axline((0, 0), slope=1, color="black", linewidth=0.8)
+    ax.set(xlabel="Normal quantile (σ)", ylabel="Standardised residual (σ)")
+    ax.set_title(_periods_in_words(array, "Pooled over"), loc="left", fontsize="medium")
+    legend(ax, loc="upper left")
+    return ax
+
+
+def scores(scores: xr.Dataset, *, statistic: str = "bias", ax: Axes | None = None) -> Axes:
+    """Draw a score from `ex.compare` against period, with a curve for each model.
+
+    `statistic` is `bias`, `sigma`, `tau`, `phi`, `llh`, a trend or `n_records`.
+    """
+    array = along_period(variable(scores, statistic, "scores"))
+    curves = list(split(array, ["period"]))
+    ax = prepared(ax)
+    period = array["period"].values
+    scored = np.zeros(period.size, dtype=bool)
+    for label, curve in curves:
+        # Models have periods of their own, so each has gaps where the others have values.
+        known = np.isfinite(curve.values)
+        draw_curve(ax, period[known], curve.values[known], label)
+        scored |= known
+    if array.name in _SIGNED_SCORES:
+        ax.axhline(0, color="black", linewidth=0.8)
+    else:
+        from_zero(ax)
+    period_axis(ax, period[scored] if scored.any() else period[:1])
+    ax.set_ylabel(axis_label(array))
+    legend(ax)
+    return ax
+
+
+def known_coordinate(array: xr.DataArray, against: str) -> str | None:
+    """The coordinate that `against` stands for, if it is a number that some record has."""
+    counts = {
+        name: int(array[name].count())
+        for name in (DISTANCES if against == "distance" else [against])
+        if name in array.coords
+        and array[name].dims == ("record",)
+        and array[name].dtype.kind in "fiub"
+    }
+    return max(counts, key=counts.__getitem__) if any(counts.values()) else None
+
+
+def _residual(residual: xr.DataArray | xr.Dataset) -> xr.DataArray:
+    array = variable(residual, "residual", "residual")
+    if "record" not in array.dims:
+        raise ValueError("residuals need the dimension 'record', as ex.compare gives them")
+    return array.compute() if array.name else array.compute().rename("residual")
+
+
+def _by_record(array: xr.DataArray) -> Iterator[tuple[str, Floats]]:
+    for label, part in split(array, ["record", "component", "period"]):
+        rows = part.transpose("record", ...).values.reshape(array.sizes["record"], -1)
+        yield label, np.ma.masked_invalid(rows).mean(axis=1).filled(np.nan)
+
+
+def _bin_means(x: Floats, y: Floats) -> tuple[Floats, Floats, Floats]:
+    """The median x, mean y and its standard error, in bins of about equal count."""
+    edges = np.quantile(x, np.linspace(0, 1, min(_BINS, x.size // _MIN_IN_BIN) + 1)[1:-1])
+    bins = np.searchsorted(edges, x)
+    members = [bins == index for index in np.unique(bins) if (bins == index).sum() > 1]
+    rows = [(np.median(x[m]), y[m].mean(), y[m].std(ddof=1) / np.sqrt(m.sum())) for m in members]
+    centre, mean, error = np.array(rows).T
+    return centre, mean, error
+
+
+def _periods_in_words(array: xr.DataArray, verb: str) -> str:
+    if "period" not in array.coords:
+        return ""
+    scored = array.notnull().any([dim for dim in array.dims if dim != "period"])
+    periods = np.ravel(array["period"])[np.ravel(scored)]
+    if periods.size > 1:
+        return f"{verb} {periods.min():g}–{periods.max():g} s"
+    return f"Period {periods[0]:g} s" if periods.size else ""

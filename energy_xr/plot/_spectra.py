@@ -1,0 +1,202 @@
+"""Spectra of records, and models' predictions."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+
+from .._arguments import Floats
+from .._errors import warn
+from .._records import HORIZONTALS
+from ._curves import (
+    CONDITIONS,
+    along_period,
+    conditions,
+    draw_band,
+    draw_curve,
+    joined,
+    phrase,
+    split,
+    variable,
+)
+from ._style import axis_label, from_zero, legend, period_axis, plain, prepared
+
+Prediction: TypeAlias = xr.Dataset | xr.DataArray
+
+MAX_BANDS = 3  # more than this hide each other
+
+
+def spectra(
+    spectra: xr.DataArray | xr.Dataset,
+    *,
+    quantity: str | None = None,
+    models: Prediction | Sequence[Prediction] | Mapping[str, Prediction] | None = None,
+    percentiles: tuple[float, float] | None = (16, 84),
+    label: str | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw the median of a set of spectra against period, in a band between two percentiles.
+
+    `spectra` is one variable, or a Dataset from which `quantity` names one. The two horizontals are
+    pooled, and verticals get a curve of their own. So does each value of any other dimension, and
+    each component of a lone record. The band is left out when there are more than three curves.
+
+    `models` are predictions of the same quantity to lay over it, best as {label: prediction}. One
+    whose damping, ductility or component rule differs gives a warning, and the legend says so.
+    """
+    array = along_period(variable(spectra, quantity, "spectra"))
+    if percentiles is not None and not (
+        np.shape(percentiles) == (2,) and 0 <= percentiles[0] < percentiles[1] <= 100
+    ):
+        raise ValueError(f"percentiles={percentiles} must be two, rising, from 0 to 100")
+    overlays = [_overlay(name, given, array) for name, given in _named(models).items()]
+    curves = list(_pools(array))
+    ax = prepared(ax)
+    period = array["period"].values
+    band_label = "{:g}–{:g}% of records".format(*percentiles) if percentiles else ""
+    for name, rows in curves:
+        low, median, high = _percentiles(rows, percentiles or (0, 100))
+        size = f"median of {len(rows)}" if len(rows) > 1 else ""
+        colour = draw_curve(ax, period, median, _sentence(label, joined(name, size)))
+        if percentiles and len(rows) > 1 and len(curves) <= MAX_BANDS:
+            draw_band(ax, period, low, high, colour, band_label if len(curves) == 1 else "")
+    if percentiles and 1 < len(curves) <= MAX_BANDS and len(curves[0][1]) > 1:
+        draw_band(ax, period[:0], period[:0], period[:0], "black", band_label)
+    for name, prediction in overlays:
+        _draw_model(ax, prediction, None, name)
+    return _finish(ax, array)
+
+
+def model(
+    prediction: Prediction,
+    *,
+    quantity: str | None = None,
+    label: str | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw a model's median against period, in a band of ±σ where the model has scatter.
+
+    `prediction` is what a model returns, and `quantity` one of its variables, by default the first.
+    Each value of an argument that was a list gets a curve. More than three curves get no bands.
+    """
+    if isinstance(prediction, xr.Dataset):
+        quantity = quantity or next(iter(predicted_quantities(prediction)), None)
+    median = along_period(variable(prediction, quantity, "the prediction"))
+    sigma = prediction.get(f"{quantity}_sigma") if isinstance(prediction, xr.Dataset) else None
+    ax = prepared(ax)
+    _draw_model(ax, median, sigma, label)
+    return _finish(ax, median)
+
+
+def predicted_quantities(prediction: xr.Dataset) -> list[str]:
+    return [str(name) for name in prediction if not str(name).endswith("_sigma")]
+
+
+def _draw_model(
+    ax: Axes, median: xr.DataArray, sigma: xr.DataArray | None, label: str | None
+) -> None:
+    curves = list(split(median, ["period"]))
+    period = median["period"].values
+    banded = sigma is not None and len(curves) <= MAX_BANDS and bool(sigma.notnull().any())
+    if sigma is not None and banded:
+        full = along_period(sigma).broadcast_like(median).transpose(*median.dims)
+        factors = np.exp(full.values.reshape(len(curves), -1))
+    for index, (name, curve) in enumerate(curves):
+        text = _sentence(label, joined(name, "median ±σ" if banded else ""))
+        colour = draw_curve(ax, period, curve.values, text)
+        if banded:
+            factor = factors[index]
+            draw_band(ax, period, curve.values / factor, curve.values * factor, colour, "")
+
+
+def _finish(ax: Axes, array: xr.DataArray) -> Axes:
+    period_axis(ax, array["period"].values)
+    ax.set_ylabel(axis_label(array))
+    from_zero(ax)
+    # A title from an earlier call on these axes may no longer hold for all the curves.
+    title = plain(_sentence(None, conditions(array.coords, ["record", *CONDITIONS])))
+    earlier = getattr(ax, "_energy_xr_title", title)
+    if ax.get_title("left") in ("", earlier):
+        title = title if earlier == title else ""
+        ax.set_title(title, loc="left", fontsize="medium")
+        vars(ax)["_energy_xr_title"] = title
+    legend(ax)
+    return ax
+
+
+def _sentence(label: str | None, words: str) -> str:
+    return joined(label, words) if label else words[:1].upper() + words[1:]
+
+
+def directions(array: Any) -> dict[str, Any]:
+    """The horizontals and the vertical apart, or the whole if it has no choice of components."""
+    if "component" not in array.coords or array["component"].ndim == 0:
+        return {"": array}
+    (dim,) = array["component"].dims
+    names = array["component"].values
+    groups = np.where(np.isin(names, HORIZONTALS), "horizontal", names)
+    return {
+        phrase("component", group): array.isel({dim: groups == group})
+        for group in sorted(set(groups), key=lambda group: (group == "V", group))
+    }
+
+
+def _pools(array: xr.DataArray) -> Iterator[tuple[str, Floats]]:
+    """Each curve's name, and the spectra that it stands for as (spectrum, period)."""
+    lone = array.sizes.get("record", 1) == 1
+    groups = {"": array} if lone else directions(array)
+    pooled = ["period", "record"] + ([] if lone else ["component"])
+    for direction, group in groups.items():
+        for name, part in split(group, pooled):
+            rows = part.values.reshape(-1, array.sizes["period"])
+            rows = rows[np.isfinite(rows).any(axis=1)]
+            if len(rows):
+                yield joined(direction if len(groups) > 1 else "", name), rows
+
+
+def _percentiles(rows: Floats, band: tuple[float, float]) -> Floats:
+    levels = [band[0], 50, band[1]]
+    result = np.percentile(rows, levels, axis=0)
+    gappy = np.isnan(result[1]) & np.isfinite(rows).any(axis=0)
+    if gappy.any():  # the NaN-aware function is many times slower
+        result[:, gappy] = np.nanpercentile(rows[:, gappy], levels, axis=0)
+    return result
+
+
+def _named(models: Any) -> dict[str, Prediction]:
+    if models is None:
+        return {}
+    if isinstance(models, xr.Dataset | xr.DataArray):
+        return {"Model": models}
+    if isinstance(models, Mapping):
+        return {str(name): prediction for name, prediction in models.items()}
+    if isinstance(models, list | tuple):
+        return {f"Model {number}": prediction for number, prediction in enumerate(models, 1)}
+    raise ValueError("models must be predictions: call the model, and pass what it returns")
+
+
+def _overlay(name: str, prediction: Prediction, observed: xr.DataArray) -> tuple[str, xr.DataArray]:
+    """A model's label, which says where it is unlike the spectra, and its median."""
+    median = along_period(variable(prediction, observed.name, f"the prediction {name!r}"))
+    if None not in (median.name, observed.name) and median.name != observed.name:
+        raise ValueError(f"{name!r} predicts {median.name}, but the spectra are {observed.name}")
+    unlike = [
+        phrase(key, value)
+        for key in CONDITIONS
+        if key in median.coords and key in observed.coords
+        for value in np.unique(median[key])
+        if not _among(value, np.ravel(observed[key]))
+    ]
+    if not unlike:
+        return name, median
+    warn(f"{name!r} is for {joined(*unlike)}, and the spectra under it are not: they are not alike")
+    return f"{name} (unlike the records: {joined(*unlike)})", median
+
+
+def _among(value: Any, values: Any) -> bool:
+    if not isinstance(value, str):
+        return bool(np.isclose(value, values).any())
+    single = ("single", *HORIZONTALS)
+    return value in values or (value in single and bool(np.isin(values, single).any()))
