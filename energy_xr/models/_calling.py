@@ -1,0 +1,90 @@
+"""Calling an equation on labelled arrays, whether it was written for xarray, numpy or numbers."""
+
+import functools
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+Equation = Callable[..., Any]
+
+#: The name of a result that came back without one.
+UNNAMED = "unnamed"
+# How code for one kind of argument fails on another.
+_MISFITS = (ValueError, TypeError, IndexError, KeyError)
+
+
+def call(equation: Equation, inputs: Mapping[str, Any]) -> xr.Dataset:
+    """Evaluate `equation` by keyword, in the first way that it can take its arguments."""
+    sizes = {dim: n for array in _arrays(inputs).values() for dim, n in array.sizes.items()}
+    lengths = [n for n in sizes.values() if n > 1]
+    # numpy pairs axes by position, and would not notice mixing up two of equal length.
+    is_square = len(set(lengths)) < len(lengths)
+    ways = [_broadcast, _labelled] if is_square else [_labelled, _broadcast]
+    errors = {}
+    for way in [*ways, _one_by_one]:
+        try:
+            return way(equation, inputs)
+        except _MISFITS as error:
+            errors[way] = error
+    raise errors[_labelled]
+
+
+def _arrays(inputs: Mapping[str, Any]) -> dict[str, xr.DataArray]:
+    return {name: value for name, value in inputs.items() if isinstance(value, xr.DataArray)}
+
+
+def _labelled(equation: Equation, inputs: Mapping[str, Any]) -> xr.Dataset:
+    """Each argument along its own dimensions, which is the quickest."""
+    shaped = [array for array in _arrays(inputs).values() if array.ndim]
+    alike = shaped and len({array.dims for array in shaped}) == 1
+    return _as_dataset(equation(**inputs), shaped[0] if alike else None)
+
+
+def _broadcast(equation: Equation, inputs: Mapping[str, Any]) -> xr.Dataset:
+    """All arguments in one shape, so that `np.where` and its kin line up."""
+    shaped = {name: array for name, array in _arrays(inputs).items() if array.ndim}
+    full = dict(zip(shaped, xr.broadcast(*shaped.values()), strict=True))
+    return _as_dataset(equation(**{**inputs, **full}), next(iter(full.values()), None))
+
+
+def _one_by_one(equation: Equation, inputs: Mapping[str, Any]) -> xr.Dataset:
+    """Plain numbers for all but `period`, so that `if` and `math.log` work."""
+    arrays = _arrays(inputs)
+    dim = next((d for array in arrays.values() for d in array.dims if d != "period"), None)
+    if dim is None:
+        numbers = {name: array.item() for name, array in arrays.items() if array.ndim == 0}
+        return _labelled(equation, {**inputs, **numbers})
+    along = {name: array for name, array in arrays.items() if dim in array.dims}
+    first = next(iter(along.values()))
+    parts = []
+    for index in range(first.sizes[dim]):
+        point = {name: array.isel({dim: index}, drop=True) for name, array in along.items()}
+        part = _one_by_one(equation, {**inputs, **point})
+        parts.append(part.drop_vars([dim, *along.keys() - {"period"}], errors="ignore"))
+    return xr.concat(parts, first[dim], data_vars="all", coords="minimal", join="exact")
+
+
+def _as_dataset(result: Any, template: xr.DataArray | None) -> xr.Dataset:
+    if isinstance(result, xr.Dataset):
+        return result
+    label = functools.partial(_as_array, template=template)
+    if isinstance(result, Mapping):
+        return xr.Dataset({name: label(values) for name, values in result.items()})
+    array = label(result)
+    return array.to_dataset(name=UNNAMED if array.name in (None, *array.coords) else array.name)
+
+
+def _as_array(values: Any, template: xr.DataArray | None) -> xr.DataArray:
+    if isinstance(values, xr.DataArray):
+        return values
+    numbers = np.asarray(values)
+    if numbers.dtype.kind in "fiu" and numbers.ndim == 0:
+        return xr.DataArray(numbers)
+    if numbers.dtype.kind in "fiu" and template is not None and numbers.shape == template.shape:
+        return xr.DataArray(numbers, dims=template.dims, coords=template.coords)
+    raise ValueError(
+        f"the model returned a {type(values).__name__} that does not match its arguments: "
+        "return a Dataset, such as xr.Dataset({'v_input': ...})"
+    )

@@ -1,0 +1,140 @@
+"""A model's arguments as checked arrays that broadcast, and the coordinates that they bring."""
+
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from .._arguments import check_ductility, check_fraction, check_grid, labelled, require
+from .._errors import listing, warn
+from .._quantities import attributes
+from ._categories import Choices, canonical
+from ._limits import TOLERANCE
+
+#: Arguments that are read off an elastic spectrum, and so have a damping and a component.
+SPECTRAL = ("psv", "max_psv")
+#: Coordinates that describe an oscillator. Metadata picks them up from `.sel()` by accident.
+SETTINGS = ("component", "damping", "ductility", "hardening", "hysteresis", "flag_height", "period")
+
+_NOT_NEGATIVE = ("period", "repi", "rjb", "rrup", "arias", "characteristic_intensity", "pga_g")
+_NOT_NEGATIVE += ("manfredi_index", "characteristic_period", *SPECTRAL)
+_POSITIVE = ("ss_g", "s1_g", "sds_g", "sd1_g", "ag_g", "alpha_max", "soil_factor")
+_POSITIVE += ("t_b", "t_c", "t_d", "t_g", "t_l")
+_STRONGEST_G = 6
+
+
+def as_input(name: str, value: Any, choices: Choices | None = None) -> xr.DataArray:
+    """One argument as a checked array: numbers, or categories under their own names."""
+    if choices is not None:
+        array = canonical(name, labelled(name, value, object), choices)
+    elif "units" not in attributes(name) and _holds_text(value):
+        array = labelled(name, value, object).fillna("").astype(str)
+    else:
+        array = labelled(name, value)
+        _check(name, array)
+    if array.dims != (name,):
+        return array
+    # A list keeps its own spellings as labels, so that `.sel()` takes what was given.
+    given = np.array(np.asarray(value).tolist())
+    labels = given if choices is not None and given.dtype.kind in "Ubi" else array.values
+    return array.assign_coords({name: labels})
+
+
+def _holds_text(value: Any) -> bool:
+    return any(isinstance(item, str) for item in np.asarray(value, dtype=object).flat)
+
+
+def _check(name: str, array: xr.DataArray) -> None:
+    if name in ("damping", "hardening"):
+        check_fraction(name, array, nan_ok=True)
+    elif name == "ductility":
+        check_ductility(array, nan_ok=True)
+    elif name in ("magnitude", "surface_magnitude"):
+        require(name, array, lambda m: (m > 0) & (m <= 10), "above 0 and at most 10", nan_ok=True)
+    elif name == "vs30":
+        require(name, array, lambda v: v >= 10, "in m/s, and at least 10", nan_ok=True)
+    elif name in _POSITIVE:
+        require(name, array, lambda x: x > 0, "above 0", nan_ok=True)
+    elif name in _NOT_NEGATIVE:
+        require(name, array, lambda x: x >= 0, "finite and not negative", nan_ok=True)
+    if name.endswith("_g") and name != "t_g" and (array > _STRONGEST_G).any():
+        warn(f"{name}={float(array.max()):g} is very large: it is counted in g")
+    if name in SPECTRAL and (units := array.attrs.get("units", "m/s")) not in ("m/s", "m s-1"):
+        warn(f"{name} is labelled as {units}, but is taken to be in m/s")
+
+
+def positions(held: Any, wanted: Any) -> list[int] | None:
+    """Where each of `wanted` stands in `held`, allowing for rounding; None if one is absent."""
+    held, wanted = np.ravel(held), np.ravel(wanted)[:, None]
+    numeric = held.dtype.kind in "fiu" and wanted.dtype.kind in "fiu"
+    same = np.isclose(held, wanted, rtol=TOLERANCE, atol=0) if numeric else held == wanted
+    return same.argmax(axis=1).tolist() if same.any(axis=1).all() else None
+
+
+def elastic(name: str, spectrum: xr.DataArray, damping: xr.DataArray | None) -> xr.DataArray:
+    """The part of a spectrum that is elastic and, if that is given, has the `damping`."""
+    if "ductility" in spectrum.coords:
+        at = positions(spectrum["ductility"], 1)
+        if at is None:
+            raise ValueError(f"{name} must be elastic: compute it with ductility=1")
+        spectrum = spectrum.isel(ductility=at[0], missing_dims="ignore").drop_vars("ductility")
+    if damping is None or "damping" not in spectrum.coords:
+        return spectrum
+    at = positions(spectrum["damping"], damping)
+    if at is None:
+        raise ValueError(
+            f"damping={listing(damping.values.ravel())} was asked for, but {name} is at damping "
+            f"{listing(spectrum['damping'].values.ravel())}: pass the spectrum for that damping"
+        )
+    index = xr.Variable(damping.dims, np.reshape(at, damping.shape))
+    return spectrum.drop_vars("damping").isel(damping=index, missing_dims="ignore")
+
+
+def bare(array: xr.DataArray, keep: Iterable[str] = ()) -> xr.DataArray:
+    """An array without the name, attributes and side coordinates that arithmetic would spread."""
+    coords = {key: array[key].variable for key in (*array.dims, *keep) if key in array.coords}
+    return xr.DataArray(array.values, dims=array.dims, coords=coords)
+
+
+def check_together(inputs: Mapping[str, xr.DataArray]) -> None:
+    """Refuse arrays that do not line up, or whose grid is too large to be meant."""
+    try:
+        xr.align(*inputs.values(), join="exact", copy=False)
+    except ValueError:
+        shapes = listing(f"{name} {dict(a.sizes)}" for name, a in inputs.items() if a.ndim)
+        raise ValueError(
+            f"the arguments differ in their labels along a dimension that they share: {shapes}. "
+            "Select the same labels of each, in the same order"
+        ) from None
+    dims = {dim for array in inputs.values() for dim in array.dims}
+    for name, array in inputs.items():
+        if name in dims and array.dims != (name,):
+            raise ValueError(
+                f"{name} is given as an argument, and is also a dimension of another argument: "
+                "rename that dimension, or select one value of it"
+            )
+    check_grid(inputs)
+
+
+def coordinates(inputs: Mapping[str, xr.DataArray]) -> dict[Hashable, xr.Variable]:
+    """The inputs' own coordinates, and then each input under its name."""
+    coords: dict[Hashable, xr.Variable] = {}
+    for name, array in inputs.items():
+        for key, coordinate in array.coords.items():
+            stale = key in SETTINGS and coordinate.ndim == 0 and name not in SPECTRAL
+            if not stale:
+                coords[key] = coordinate.variable
+    for name, array in inputs.items():
+        if name not in SPECTRAL and array.dims != (name,):
+            coords[name] = xr.Variable(array.dims, array.values)
+    return coords
+
+
+def periods_of(psv: xr.DataArray) -> xr.DataArray:
+    if "period" not in psv.coords:
+        raise ValueError(
+            "psv must be a DataArray with the coordinate 'period', as in "
+            "xr.DataArray(values, coords={'period': periods})"
+        )
+    return as_input("period", bare(psv["period"]))
