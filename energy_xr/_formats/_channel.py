@@ -8,7 +8,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from .._arguments import Floats
 from .._units import parse_units, unit_factor
@@ -31,16 +31,24 @@ def not_acceleration(quantity: str) -> NotAcceleration:
 
 @dataclass(frozen=True)
 class Content:
-    """One file. `beside(suffix)` gives the files next to it whose names end so."""
+    """One file. `beside(suffix)` gives the files next to it whose names end so.
+
+    A reader that leaves a part of the file out adds it to `passed_over`, for the user to be told.
+    """
 
     filename: str
     data: bytes
     code_page: str | None = None
     beside: Callable[[str], Iterable["Content"]] = lambda suffix: ()
+    passed_over: list[str] = field(default_factory=list)
 
     @cached_property
     def text(self) -> str:
         return decode(self.data, self.code_page)
+
+    def text_in(self, code_page: str) -> str:
+        """The text, for a format whose agency has a usual code page."""
+        return decode(self.data, self.code_page or code_page)
 
     @cached_property
     def head(self) -> str:
@@ -95,6 +103,14 @@ class Options:
         return stated
 
 
+class Peak(NamedTuple):
+    """The peak that a header states, and the value of its last printed digit, in m/s²."""
+
+    value: float
+    resolution: float
+    offset: float = 0.0  # taken from the samples, but not from this peak
+
+
 @dataclass(frozen=True)
 class Channel:
     """One trace of a file, in m/s².
@@ -115,3 +131,4 @@ class Channel:
     #: POSIX time of the first sample, for formats in which only time tells earthquakes apart.
     start: float | None = None
     metadata: Mapping[str, Any] = field(default_factory=dict)
+    peak: Peak | None = None

@@ -47,6 +47,12 @@ class Entry:
         return Record(self.name, self.traces(), self.metadata)
 
 
+def changed(file: str, cause: Exception | None = None) -> ValueError:
+    """The error for a file that is no longer what its entry describes."""
+    detail = f" ({getattr(cause, 'strerror', None) or cause})" if cause else ""
+    return ValueError(f"{file} has changed since it was first read{detail}: read the records again")
+
+
 def entry_coordinates(entries: Sequence[Entry]) -> dict[str, xr.Variable]:
     """Every coordinate of the records but `sample`."""
     nothing = np.empty(0)

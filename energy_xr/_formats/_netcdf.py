@@ -1,0 +1,159 @@
+"""Records that were saved as netCDF. They are taken a block at a time, so a file may be any size."""
+
+import hashlib
+import threading
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import lru_cache, partial
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from .._quantities import describe
+from .._records import COMPONENTS, MAX_SAMPLES, Trace, acceleration_of, check_trace, unpadded
+from .._storage import check_format
+from ._channel import NotAcceleration, Options
+from ._lazy import Entry, Outline, changed
+from ._sources import Source, stamp
+
+STARTS = (b"\x89HDF\r\n", b"CDF\x01", b"CDF\x02", b"CDF\x05")
+_DIMS = ("record", "component", "sample")
+_BLOCK_VALUES = 4_000_000
+_LOCK = threading.Lock()  # HDF5 is not safe under threads, and xarray guards only its reads
+
+
+@dataclass(frozen=True)
+class Stored:
+    """A file's records, what else it holds, and the names of its other series along `sample`."""
+
+    entries: list[Entry]
+    rest: xr.Dataset
+    passed_over: list[str]
+
+
+def read_stored(source: Source, options: Options, *, keep: bool) -> Stored:
+    if options.format not in (None, "netcdf"):
+        raise ValueError(f"format={options.format!r} contradicts the file, which is netCDF")
+    with _opened(source, fresh=True) as records:
+        options.factor(records["acceleration"].attrs.get("units", "m/s2"))
+        along_samples = [name for name in records.data_vars if "sample" in records[name].dims]
+        rest = describe(
+            records.drop_vars(along_samples).drop_dims("sample", errors="ignore").load()
+        )
+        columns = {
+            str(name): coord.values.tolist()
+            if coord.dtype.kind in "fiub"
+            else coord.values.astype(str).tolist()
+            for name, coord in rest.coords.items()
+            if coord.dims == ("record",) and name != "record"
+        }
+        rows = max(1, _BLOCK_VALUES // (len(COMPONENTS) * records.sizes["sample"]))
+        entries = []
+        for start in range(0, records.sizes["record"], rows):
+            block = records.isel(record=slice(start, start + rows))
+            for row, (name, traces) in enumerate(_traces(block), start):
+                for trace in traces.values():
+                    options.step(trace.dt)
+                digest = _digest(traces)
+                entries.append(
+                    Entry(
+                        name,
+                        {key: column[row] for key, column in columns.items()},
+                        {component: Outline.of(trace) for component, trace in traces.items()},
+                        digest,
+                        traces.copy if keep else partial(_load, source, row, digest),
+                    )
+                )
+    if not any(entry.outlines for entry in entries):
+        raise ValueError("it holds no samples")
+    return Stored(entries, rest, [str(name) for name in along_samples if name != "acceleration"])
+
+
+def _load(source: Source, row: int, digest: str) -> dict[str, Trace]:
+    try:
+        with _opened(source) as records:
+            found = [traces for _, traces in _traces(records.isel(record=slice(row, row + 1)))]
+    except (ValueError, OSError) as error:
+        raise changed(source.shown, error) from None
+    if not found or _digest(found[0]) != digest:
+        raise changed(source.shown)
+    return found[0]
+
+
+@contextmanager
+def _opened(source: Source, *, fresh: bool = False) -> Iterator[xr.Dataset]:
+    """The file's records, unread. Its coordinates are remembered, but it is not left open."""
+    with _LOCK:
+        try:
+            opened, records = (_open.__wrapped__ if fresh else _open)(source, stamp(source.path))
+            try:
+                yield records
+            finally:
+                if not source.members:
+                    opened.close()
+        except (OSError, RuntimeError, KeyError, AttributeError, TypeError, IndexError) as error:
+            raise ValueError(f"it is not a readable netCDF file ({error}). Get it again") from None
+
+
+@lru_cache(maxsize=2)
+def _open(source: Source, version: object) -> tuple[xr.Dataset, xr.Dataset]:
+    target: Any = source.read() if source.members else source.path
+    opened = xr.open_dataset(target, engine="netcdf4", decode_timedelta=False, cache=False)
+    try:
+        return opened, _as_records(opened)
+    except BaseException:
+        opened.close()
+        raise
+
+
+def _as_records(stored: xr.Dataset) -> xr.Dataset:
+    check_format(stored, "it")
+    if "acceleration" not in stored.data_vars or "sample" not in stored["acceleration"].dims:
+        what = "spectra or other results" if "period" in stored.coords else "other data"
+        raise NotAcceleration(
+            f"it holds {what}, not records: it has no acceleration along 'sample'. Open it with "
+            "xarray.open_dataset, or give the records that it was computed from"
+        )
+    acceleration = stored["acceleration"]
+    if others := set(acceleration.dims) - set(_DIMS):
+        raise ValueError(f"its acceleration also varies along {others.pop()!r}: save one at a time")
+    if acceleration.sizes["sample"] > MAX_SAMPLES or acceleration.size == 0:
+        raise ValueError(f"a trace needs from 2 to {MAX_SAMPLES:,} samples")
+    if not {"record", "component", "dt"} <= set(stored.coords):
+        raise ValueError("it lacks one of the coordinates record, component and dt")
+    # What `.sel` leaves of one record or component has lost a dimension, and so have its labels.
+    for dim in ("component", "record"):
+        if dim not in stored.dims:
+            stored = stored.expand_dims(dim)
+            scalars = [n for n, c in stored.coords.items() if not c.dims and dim == "record"]
+            stored = stored.assign_coords({n: stored[n].variable.set_dims(dim) for n in scalars})
+    components = [str(component) for component in stored["component"].values]
+    if len(set(components) & set(COMPONENTS)) < len(components):
+        raise ValueError(f"its components are {components}, and must be among H1, H2 and V")
+    return stored
+
+
+def _traces(records: xr.Dataset) -> Iterator[tuple[str, dict[str, Trace]]]:
+    acceleration = acceleration_of(records["acceleration"].load()).transpose(*_DIMS)
+    sizes = {dim: acceleration.sizes[dim] for dim in _DIMS[:2]}
+    steps = acceleration["dt"].variable.set_dims(sizes).values
+    labels = acceleration.coords.get("label", xr.DataArray("")).variable.set_dims(sizes).values
+    for row, name in enumerate(acceleration["record"].values):
+        traces = {}
+        for column, component in enumerate(acceleration["component"].values):
+            values = unpadded(acceleration.values[row, column])
+            if values.size:
+                trace = Trace(values, float(steps[row, column]), str(labels[row, column]))
+                check_trace(trace, f"record {name}, component {component}")
+                traces[str(component)] = trace
+        yield str(name), traces
+
+
+def _digest(traces: Mapping[str, Trace]) -> str:
+    digest = hashlib.sha256()
+    for component, trace in traces.items():
+        digest.update(repr((component, Outline.of(trace))).encode())
+        digest.update(np.ascontiguousarray(trace.values))
+    return digest.hexdigest()
