@@ -65,7 +65,7 @@ def spectra(spectra: xr.Dataset, path: PathLike) -> None:
             plot.spectra(row[name], ax=ax)
         title = row_axes[0].get_title("left")
         if direction == "horizontal" and row.sizes.get("component", 1) > 1:
-            title = f"Horizontals. {title}"
+            title = f"Horizontals, {title}".rstrip(", ")
         _one_legend(row_axes, title)
     _heading(figure, note)
     save(figure, path)

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, TypeAlias
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 
 from .._arguments import Floats
 from .._errors import warn
@@ -25,7 +27,9 @@ from ._style import axis_label, from_zero, legend, period_axis, plain, prepared
 
 Prediction: TypeAlias = xr.Dataset | xr.DataArray
 
-MAX_BANDS = 3  # more than this hide each other
+_MAX_BANDS = 3  # more than this hide each other
+#: The label and conditions of each curve drawn, for later calls on the same axes.
+_CURVES: WeakKeyDictionary[Line2D, tuple[str, str]] = WeakKeyDictionary()
 
 
 def spectra(
@@ -60,9 +64,9 @@ def spectra(
         low, median, high = _percentiles(rows, percentiles or (0, 100))
         size = f"median of {len(rows)}" if len(rows) > 1 else ""
         colour = draw_curve(ax, period, median, _sentence(label, joined(name, size)))
-        if percentiles and len(rows) > 1 and len(curves) <= MAX_BANDS:
+        if percentiles and len(rows) > 1 and len(curves) <= _MAX_BANDS:
             draw_band(ax, period, low, high, colour, band_label if len(curves) == 1 else "")
-    if percentiles and 1 < len(curves) <= MAX_BANDS and len(curves[0][1]) > 1:
+    if percentiles and 1 < len(curves) <= _MAX_BANDS and len(curves[0][1]) > 1:
         draw_band(ax, period[:0], period[:0], period[:0], "black", band_label)
     for name, prediction in overlays:
         _draw_model(ax, prediction, None, name)
@@ -99,7 +103,7 @@ def _draw_model(
 ) -> None:
     curves = list(split(median, ["period"]))
     period = median["period"].values
-    banded = sigma is not None and len(curves) <= MAX_BANDS and bool(sigma.notnull().any())
+    banded = sigma is not None and len(curves) <= _MAX_BANDS and bool(sigma.notnull().any())
     if sigma is not None and banded:
         full = along_period(sigma).broadcast_like(median).transpose(*median.dims)
         factors = np.exp(full.values.reshape(len(curves), -1))
@@ -115,15 +119,23 @@ def _finish(ax: Axes, array: xr.DataArray) -> Axes:
     period_axis(ax, array["period"].values)
     ax.set_ylabel(axis_label(array))
     from_zero(ax)
-    # A title from an earlier call on these axes may no longer hold for all the curves.
-    title = plain(_sentence(None, conditions(array.coords, ["record", *CONDITIONS])))
-    earlier = getattr(ax, "_energy_xr_title", title)
-    if ax.get_title("left") in ("", earlier):
-        title = title if earlier == title else ""
-        ax.set_title(title, loc="left", fontsize="medium")
-        vars(ax)["_energy_xr_title"] = title
+    _state_conditions(ax, conditions(array.coords, ["record", *CONDITIONS]))
     legend(ax)
     return ax
+
+
+def _state_conditions(ax: Axes, words: str) -> None:
+    """State them in the title while all calls on these axes agree, and else in the legend."""
+    earlier = {_CURVES[line][1] for line in ax.lines if line in _CURVES}
+    curves = [line for line in ax.lines if line.get_gid() == "curve"]
+    for line in curves:
+        _CURVES.setdefault(line, (str(line.get_label()), plain(words)))
+    alike = earlier <= {plain(words)}
+    if ax.get_title("left").lower() in {"", *map(str.lower, earlier)}:  # not the user's own title
+        ax.set_title(plain(_sentence(None, words)) if alike else "", loc="left", fontsize="medium")
+    for line in [] if alike else curves:
+        label, stated = _CURVES[line]
+        line.set_label(joined("" if label.startswith("_") else label, stated))
 
 
 def _sentence(label: str | None, words: str) -> str:

@@ -100,6 +100,7 @@ def log_axis(axis: Axis, values: ArrayLike = (), *, linear_below: float = 0) -> 
     axis.set_major_locator(_PlainLogLocator(smallest))
     axis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
     axis.set_minor_locator(ticker.NullLocator())
+    axes.autoscale_view()
 
 
 def period_axis(ax: Axes, period: ArrayLike) -> None:

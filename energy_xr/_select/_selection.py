@@ -1,0 +1,252 @@
+"""ex.select: from labelled spectra to the search, and back."""
+
+import math
+from collections.abc import Sequence
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from .._arguments import Floats
+from .._errors import check_choice, listing, warn
+from .._quantities import attributes, describe
+from ._search import Indices, Problem, search
+from ._targets import POWERS, USUAL, checked_targets, counterpart
+
+AVERAGES = ("geomean", "mean")
+_CONDITIONS = ("component", *USUAL)
+_WORST_LABELS = {"units": "1", "long_name": "Largest |average / target - 1|"}
+
+
+def select(
+    observed: xr.Dataset | xr.DataArray,
+    target: xr.DataArray | Sequence[xr.DataArray] | xr.Dataset,
+    *,
+    count: int = 11,
+    max_scale: float = 4,
+    max_per_event: int | None = None,
+    average: str = "geomean",
+    tolerance: float = 0.1,
+) -> xr.Dataset:
+    """Choose records and scale factors whose average spectrum fits a target at all its periods.
+
+    The search lowers the worst misfit of the average, and prefers records that are each near the
+    target. The same input always gives the same answer.
+
+    Parameters
+    ----------
+    observed
+        Spectra along `record`, from `ex.reference` or `ex.spectra`. Records with a NaN where the
+        target needs a value are passed over.
+    target
+        A named `DataArray` along `period`, such as a model's `v_input`, or a list of them to fit at
+        once. Its `damping`, `ductility` and `component` choose the spectra that are fitted. For
+        `component="single"`, one horizontal of each record is chosen.
+    count
+        The number of records.
+    max_scale
+        Factors lie from 1/`max_scale` to `max_scale`.
+    max_per_event
+        The most records from one earthquake, going by the coordinate `event`.
+    average
+        "geomean", or "mean" for the arithmetic mean.
+    tolerance
+        A fit worse than this fraction gives a warning. A target that the limit on scaling leaves
+        this far out of reach at every period is an error.
+
+    Returns
+    -------
+    Along `record`, best first: `scale_factor`, for `ex.process.scale`; `misfit`, each record's own
+    root mean square of ln(scaled / target); and the scaled spectra, under the target's name. Along
+    `period`: `<name>_target` and `<name>_average`. `worst_misfit` is the largest
+    |average / target − 1|.
+    """
+    count = _whole("count", count)
+    per_event = count if max_per_event is None else _whole("max_per_event", max_per_event)
+    if not isinstance(max_scale, Real) or not float(max_scale) >= 1:
+        raise ValueError(
+            f"max_scale={max_scale!r} must be at least 1: factors lie from 1/max_scale to max_scale"
+        )
+    if not isinstance(tolerance, Real) or not float(tolerance) > 0:
+        raise ValueError(f"tolerance={tolerance!r} must be a positive fraction, such as 0.1")
+    average = check_choice("average", "mean" if average == "arithmetic" else average, AVERAGES)
+    observed, targets = _checked_spectra(observed), checked_targets(target)
+    spectra = [counterpart(observed, one) for one in targets]
+
+    residuals, record, component = _candidates(spectra, targets)
+    sizes = [one.size for one in targets]
+    problem = Problem(
+        residuals,
+        powers=np.repeat([float(POWERS[str(one.name)]) for one in targets], sizes),
+        weights=np.repeat([1 / (size * len(sizes)) for size in sizes], sizes),
+        record=record,
+        event=_events(observed, np.unique(record), count, per_event)[record],
+        count=count,
+        per_event=per_event,
+        log_limit=math.log(max_scale),
+        log_tolerance=0.95 * math.log1p(tolerance),
+        geometric=average == "geomean",
+    )
+    members, log_scales = search(problem)
+    scaled = problem.scaled(members, log_scales)
+    errors = np.expm1(problem.average(scaled))
+    _judge(problem, errors, log_scales, tolerance)
+
+    picks = {"record": record[members], "component": component[members]}
+    factors = np.exp(log_scales).clip(1 / max_scale, max_scale)
+    result = _labelled(spectra, targets, picks, factors, average)
+    result["misfit"] = ("record", problem.misfits(scaled))
+    result["worst_misfit"] = ((), np.abs(errors).max(), _WORST_LABELS)
+    result.attrs = {"average": average, "max_scale": float(max_scale), "max_per_event": per_event}
+    result.attrs["usable_records"] = np.unique(record).size
+    return describe(result.sortby("misfit"))
+
+
+def _whole(name: str, value: Any) -> int:
+    if not isinstance(value, Real) or not float(value).is_integer() or float(value) < 1:
+        raise ValueError(f"{name}={value!r} must be a whole number, at least 1")
+    return int(float(value))
+
+
+def _checked_spectra(observed: Any) -> xr.Dataset:
+    if isinstance(observed, xr.DataArray) and observed.name:
+        observed = observed.to_dataset()
+    if not isinstance(observed, xr.Dataset) or not {"record", "period"} <= {
+        *observed.coords,
+        *observed.dims,
+    }:
+        raise ValueError(
+            "observed must be named spectra along 'record' and 'period', as ex.spectra and "
+            "ex.reference give"
+        )
+    if "record" not in observed.dims:
+        observed = observed.expand_dims("record")
+    names = pd.Index(observed["record"].values)
+    if names.has_duplicates:
+        raise ValueError(f"record names must be unique: {listing(names[names.duplicated()])}")
+    return observed
+
+
+def _candidates(
+    spectra: list[xr.DataArray], targets: list[xr.DataArray]
+) -> tuple[Floats, Indices, Indices]:
+    """ln(spectrum / target) of each usable candidate, and the places of its record and component.
+
+    They come in the order of their names, so that the answer does not depend on the order given.
+    """
+    records = spectra[0].sizes["record"]
+    components = max(one.sizes.get("component", 1) for one in spectra)
+    blocks = []
+    for one, target in zip(spectra, targets, strict=True):
+        ratio = (one.variable / target.variable).set_dims(
+            {"record": records, "component": components, **target.sizes}
+        )
+        blocks.append(np.log(ratio.values).reshape(records, components, target.size))
+    residuals = np.concatenate(blocks, axis=-1)
+    by_name = np.argsort(spectra[0]["record"].values, kind="stable")
+    place, component = np.nonzero(np.isfinite(residuals[by_name]).all(axis=-1))
+    return residuals[by_name[place], component], by_name[place], component
+
+
+def _events(observed: xr.Dataset, usable: Indices, count: int, per_event: int) -> Indices:
+    """A number for each record's earthquake, after checking that `count` records can be had."""
+    total = observed.sizes["record"]
+    if usable.size < count:
+        lacking = f", since {total - usable.size} are NaN or 0 where the target needs them"
+        raise ValueError(
+            f"count={count} cannot be met: there are only {usable.size} records to choose from"
+            f"{lacking if usable.size < total else ''}. Lower count, or give more records"
+        )
+    if per_event >= count:
+        return np.zeros(total, dtype=np.intp)
+    given = observed["event"].values if "event" in observed.coords else ""
+    names = pd.Series(np.broadcast_to(given, total)).fillna("").astype(str).str.strip().str.lower()
+    unnamed = (names == "").to_numpy()
+    if unnamed[usable].all():
+        raise ValueError(
+            f"max_per_event={per_event} cannot be kept, since no record names its earthquake: "
+            "add the coordinate 'event', as ex.read(metadata=...) does"
+        )
+    if unnamed[usable].any():
+        warn(
+            f"records {listing(observed['record'].values[usable[unnamed[usable]]], 5)} do not name "
+            "their earthquake, so for max_per_event each counts as one of its own"
+        )
+    event = np.where(unnamed, total + np.arange(total), pd.factorize(names)[0])
+    sizes = np.bincount(event[usable])
+    if (most := np.minimum(sizes, per_event).sum()) < count:
+        raise ValueError(
+            f"count={count} cannot be met: the records come from {np.count_nonzero(sizes)} "
+            f"earthquakes, which give only {most} with max_per_event={per_event}. "
+            "Raise max_per_event, or lower count"
+        )
+    return event
+
+
+def _judge(problem: Problem, errors: Floats, log_scales: Floats, tolerance: float) -> None:
+    """Say so if the fit is poor, and which limit is in the way."""
+    worst = errors[np.abs(errors).argmax()]
+    if abs(worst) <= tolerance:
+        return
+    limit = f"max_scale={math.exp(problem.log_limit):g}"
+    held = np.isclose(np.abs(log_scales), problem.log_limit) & problem.powers.any()
+    side = "above" if worst > 0 else "below"
+    if held.all() and (errors * np.sign(worst) > tolerance).all():
+        raise ValueError(
+            f"the target cannot be met with {limit}: with every factor at that limit, the best "
+            f"records average {np.abs(errors).min():.0%} to {abs(worst):.0%} {side} it. "
+            "Check the target's units, or raise max_scale"
+        )
+    remedies = ["fit a narrower range of periods"]
+    if held.any():
+        remedies.append(f"raise {limit}, which holds back {held.sum()} of the factors")
+    if problem.per_event < problem.count:
+        remedies.append(f"raise max_per_event={problem.per_event}")
+    warn(
+        f"the target is not met within {tolerance:.0%}: the average of the best records found is "
+        f"up to {abs(worst):.1%} {side} it. Give more records, or {', or '.join(remedies)}"
+    )
+
+
+def _labelled(
+    spectra: list[xr.DataArray],
+    targets: list[xr.DataArray],
+    picks: dict[str, Indices],
+    factors: Floats,
+    average: str,
+) -> xr.Dataset:
+    """The chosen records' scaled spectra, with each target and the average that answers it."""
+    factor = xr.Variable("record", factors)
+    parts, conditions, interpolated = [], [], set()
+    for one, target in zip(spectra, targets, strict=True):
+        name = str(target.name)
+        stated = {k: one[k].item() for k in _CONDITIONS if k in one.coords and k not in one.dims}
+        stated |= {"component": "single"} if "component" in one.dims else {}
+        conditions.append(stated)
+        interpolated.update(one["period"].values[one["interpolated"].values])
+        one = one.isel(
+            {dim: xr.Variable("record", at) for dim, at in picks.items() if dim in one.dims}
+        )
+        one = one.drop_vars([k for k, c in one.coords.items() if not c.dims or k == "interpolated"])
+        scaled = (one * factor ** POWERS[name]).transpose("record", ...)
+        logs = xr.apply_ufunc(np.log, scaled).mean("record")
+        mean = xr.apply_ufunc(np.exp, logs) if average == "geomean" else scaled.mean("record")
+        labels = attributes(name) | stated
+        part = scaled.drop_attrs(deep=False).assign_attrs(labels).to_dataset(name=name)
+        for role, values in {"target": target.variable, "average": mean.variable}.items():
+            long_name = f"{labels['long_name']}, {role}"
+            part[f"{name}_{role}"] = (values.dims, values.values, labels | {"long_name": long_name})
+        parts.append(part)
+    result = xr.merge(parts, join="outer", compat="override", combine_attrs="override")
+    # A condition that the targets share is a coordinate. Each variable's attributes have its own.
+    shared = {
+        key: value
+        for key, value in conditions[0].items()
+        if key not in result.coords and all(other.get(key) == value for other in conditions)
+    }
+    flags = np.isin(result["period"], list(interpolated))
+    labels = {"units": "1", "long_name": "Spectra interpolated to this period"}
+    result = result.assign_coords(shared | {"interpolated": ("period", flags, labels)})
+    return xr.Dataset({"scale_factor": factor}).merge(result)

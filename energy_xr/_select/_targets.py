@@ -1,0 +1,211 @@
+"""Targets: checking them, and finding the observed spectra that answer to each."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from .._arguments import require
+from .._errors import listing, warn
+from .._quantities import QUANTITIES, VELOCITY_OF
+from .._records import HORIZONTALS
+from .._units import parse_units
+
+#: The power of a record's scale factor by which each quantity grows. It holds at constant
+#: ductility too, since the strength grows with the record.
+POWERS = (
+    dict.fromkeys([*VELOCITY_OF.values(), "sd", "sv", "sa", "psv", "psa", "yield_coefficient"], 1)
+    | dict.fromkeys(VELOCITY_OF, 2)
+    | dict.fromkeys(["n_absorbed", "reduction_factor", "ductility_demand"], 0)
+)
+#: What is taken from spectra that offer a choice, for a target that does not say.
+USUAL = {"damping": 0.05, "ductility": 1.0, "hardening": 0.0}
+RULES = ("geomean", "srss", "mean", "max")
+
+_WIDE_GAP = 1.51  # between two periods; the default periods are never so far apart
+
+
+def checked_targets(target: Any) -> list[xr.DataArray]:
+    """One or several targets, each in SI units, with `period` as its last dimension, rising."""
+    if isinstance(target, xr.Dataset):
+        # NaN here is the padding of variables that have periods of their own.
+        medians = [array for name, array in target.items() if not str(name).endswith("_sigma")]
+        given = [m.dropna("period", how="all") if "period" in m.dims else m for m in medians]
+    elif isinstance(target, Mapping):
+        given = list(target.values())
+    else:
+        given = list(target) if isinstance(target, list | tuple) else [target]
+    if not given or not all(isinstance(one, xr.DataArray) for one in given):
+        raise ValueError(
+            "target must be a named DataArray along 'period', such as a model's .v_input, "
+            "or a list of them"
+        )
+    targets = [_checked(one) for one in given]
+    if len({one.name for one in targets}) < len(targets):
+        raise ValueError(
+            "two targets are of the same quantity: join them with xr.concat, along 'ductility' "
+            "or 'damping'"
+        )
+    return targets
+
+
+def _checked(target: xr.DataArray) -> xr.DataArray:
+    name = str(target.name)
+    if name not in POWERS:
+        raise ValueError(
+            f"the target's name is {target.name!r}, which is no spectral quantity: "
+            f"give it one of {listing(POWERS, 30)} with .rename()"
+        )
+    if "period" not in target.coords or target.size == 0:
+        raise ValueError(f"the target {name} has no periods")
+    target = target.squeeze([d for d, n in target.sizes.items() if n == 1 and d != "period"])
+    if others := [dim for dim in target.dims if dim not in ("period", *USUAL)]:
+        raise ValueError(f"the target {name} varies along {listing(others)}: choose with .sel()")
+    target = target if "period" in target.dims else target.expand_dims("period")
+    periods = target["period"].values.astype(float)
+    require("period", periods, lambda t: t >= 0, "in seconds, and not negative")
+    if np.unique(periods).size < periods.size:
+        raise ValueError(f"the target {name} has a period twice: give each one value")
+    target = target.assign_coords(period=periods).sortby("period").transpose(..., "period")
+    unusable = ~(np.isfinite(target) & (target > 0)).all(target.dims[:-1])
+    if unusable.any():
+        elastic = "hysteretic" in name and not (target > 0).any()
+        raise ValueError(
+            f"the target {name} is NaN, zero or negative at "
+            f"{listing((f'{t:g}' for t in target['period'][unusable].values), 5)} s: "
+            + ("hysteretic energy needs a ductility above 1" if elastic else "cut these periods")
+        )
+    return in_si(target.astype(float).compute())
+
+
+def in_si(array: xr.DataArray) -> xr.DataArray:
+    """A quantity in the package's units, from those that its attribute `units` states."""
+    ours = QUANTITIES[str(array.name)].units
+    units = str(array.attrs.get("units") or ours)
+    if units == ours:
+        return array
+    if ours == "m²/s²":
+        length = units.replace("²", "2").replace("^", "").replace("**", "").replace("2", "", 1)
+        root = 1.0 if units.lower() == "j/kg" else parse_units(length) if "/" in units else None
+        factor = root and root**2
+    elif ours == "1":
+        factor = 1.0 if units in ("-", "g") else None
+    else:
+        factor = parse_units(units + {"m": "/s2", "m/s": "/s", "m/s²": ""}[str(ours)])
+    if not factor:
+        raise ValueError(f"{array.name} has units={units!r}, which cannot be converted to {ours}")
+    return (array * factor).assign_attrs(units=ours)
+
+
+def counterpart(observed: xr.Dataset, target: xr.DataArray) -> xr.DataArray:
+    """The observed spectra at the target's oscillator, component rule and periods.
+
+    They keep the dimension `component` if the target is for a single component.
+    """
+    name = str(target.name)
+    if name not in observed.data_vars:
+        raise ValueError(f"the spectra have no {name}, only {listing(observed.data_vars, 30)}")
+    spectra = observed[name]
+    if "yield_coefficient" in spectra.coords:
+        raise ValueError(
+            "spectra at a fixed yield_coefficient do not follow the record's scale factor: "
+            "select on spectra at constant ductility, from ex.spectra"
+        )
+    further = [str(dim) for dim in spectra.dims if dim not in ("record", "component", "period")]
+    for key in dict.fromkeys([*USUAL, *further]):
+        spectra = _at_oscillator(spectra, target, key)
+    spectra = _by_rule(in_si(spectra.compute()), target)
+    return _at_periods(spectra, target["period"].values)
+
+
+def _at_oscillator(spectra: xr.DataArray, target: xr.DataArray, key: str) -> xr.DataArray:
+    wanted = target[key].values if key in target.coords else None
+    if key not in spectra.coords and key not in spectra.dims:
+        if key in target.dims:
+            raise ValueError(f"the target varies along {key}, and the spectra do not")
+        if wanted is not None and wanted != USUAL[key]:
+            warn(f"the spectra do not state their {key}, and are taken to be at the target's")
+        return spectra
+    if spectra[key].dims not in ((), (key,)):
+        raise ValueError(f"the spectra's {key} varies along {listing(spectra[key].dims)}")
+    present = np.ravel(spectra[key])
+    if wanted is None:
+        wanted = present[0] if present.size == 1 else USUAL.get(key)
+    if wanted is None:
+        raise ValueError(f"the spectra vary along {key}: choose one value with .sel()")
+    numeric = present.dtype.kind in "fiu"
+    same = (np.isclose if numeric else np.equal)(np.asarray(wanted)[..., None], present)
+    if not same.any(axis=-1).all():
+        raise ValueError(
+            f"the target {target.name} is for {key} {listing(np.ravel(wanted))}, and the spectra "
+            f"have only {listing(present)}: compute them at the target's with ex.spectra"
+        )
+    spectra = spectra if key in spectra.dims else spectra.expand_dims(key)
+    return spectra.isel({key: same.argmax(axis=-1)})
+
+
+def _by_rule(spectra: xr.DataArray, target: xr.DataArray) -> xr.DataArray:
+    rule = str(target["component"].item()) if "component" in target.coords else None
+    rule = "single" if rule in HORIZONTALS else rule
+    if "component" not in spectra.coords:
+        if rule not in (None, "geomean"):
+            warn(f"the spectra do not state their component rule, and are taken to be {rule!r}")
+        return spectra
+    if spectra["component"].dims == ("record",):
+        raise ValueError("the spectra's component differs from record to record: give them all")
+    if "component" not in spectra.dims:
+        spectra = spectra.expand_dims("component")
+    present = [str(name) for name in spectra["component"].values]
+    horizontals = [name for name in HORIZONTALS if name in present]
+    if rule is None:
+        rule = "single" if len(horizontals) == 1 else "geomean" if horizontals else present[0]
+    if rule in present:
+        return spectra.sel(component=rule)
+    if rule == "single" and horizontals:
+        return spectra.sel(component=horizontals)
+    if rule in RULES and len(horizontals) == 2:
+        from .._spectra import combine
+
+        if POWERS[str(spectra.name)] == 0 and rule == "srss":
+            raise ValueError(f"{spectra.name} is a ratio, which has no SRSS")
+        return combine(spectra.to_dataset(), rule)[spectra.name]
+    raise ValueError(
+        f"the target {target.name} is for the component rule {rule!r}, which cannot be had from "
+        f"spectra of {listing(present)}. Give spectra of both horizontals, or overrule the "
+        f"target with .assign_coords(component={present[0]!r})"
+    )
+
+
+def _at_periods(spectra: xr.DataArray, periods: Any) -> xr.DataArray:
+    """Spectra at `periods`, interpolated on logarithmic axes where the coordinate says so."""
+    spectra = spectra if "period" in spectra.dims else spectra.expand_dims("period")
+    spectra = spectra.sortby("period").transpose(..., "period")
+    grid = spectra["period"].values.astype(float)
+    same = np.isclose(periods[:, None], grid, rtol=1e-6, atol=0)
+    between = ~same.any(axis=1)
+    wanted = periods[between]
+    outside = (wanted < grid[grid > 0].min(initial=np.inf)) | (wanted > grid[-1])
+    if outside.any():
+        raise ValueError(
+            f"the target has periods ({listing((f'{t:g}' for t in wanted[outside]), 5)} s) beyond "
+            f"those of the spectra, {grid[0]:g} to {grid[-1]:g} s: cut it to the periods that "
+            "matter, with .sel(period=slice(...))"
+        )
+    above = np.searchsorted(grid, wanted)
+    gaps = grid[above] / grid[above - 1]
+    if (gaps > _WIDE_GAP).any():
+        widest = above[gaps.argmax()]
+        warn(
+            f"the spectra have no period between {grid[widest - 1]:g} and {grid[widest]:g} s, so "
+            "the fit there is only a rough one: compute them at the target's periods"
+        )
+    share = np.log(wanted / grid[above - 1]) / np.log(gaps)
+    values = np.where(np.isfinite(spectra.values) & (spectra.values > 0), spectra.values, np.nan)
+    values = values.astype(float)
+    result = values[..., same.argmax(axis=1)]
+    result[..., between] = values[..., above - 1] ** (1 - share) * values[..., above] ** share
+    template = spectra.isel(period=same.argmax(axis=1))
+    return template.copy(data=result).assign_coords(
+        period=periods, interpolated=("period", between)
+    )
