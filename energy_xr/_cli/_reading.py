@@ -1,0 +1,52 @@
+"""The options that name records and say how to read them, for every command that takes files."""
+
+import argparse
+from typing import Any
+
+import xarray as xr
+
+from .. import _formats
+from .._example import example
+
+_PASSED_ON = ("units", "dt", "format", "layout", "encoding", "metadata", "inventory")
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "files", nargs="*", metavar="FILES", help="files, folders, globs or zip archives"
+    )
+    group = parser.add_argument_group("reading")
+    group.add_argument("--example", action="store_true", help="use the four built-in records")
+    group.add_argument(
+        "--units", help="for files that state none: g, m/s2, cm/s2, gal, mm/s2, in/s2"
+    )
+    group.add_argument("--dt", type=float, help="time step in s, for files that state none")
+    group.add_argument("--format", help="the files' format, if it is not recognised")
+    group.add_argument(
+        "--layout",
+        choices=["components", "wrapped"],
+        help="whether each column of a text file is a component, or one trace runs along the rows",
+    )
+    group.add_argument("--encoding", help="code page of text that is not Unicode, such as cp1254")
+    group.add_argument("--metadata", metavar="TABLE", help="a table with a row for each record")
+    group.add_argument("--inventory", metavar="XML", help="StationXML for miniSEED or SAC files")
+    group.add_argument(
+        "--keep-going", action="store_true", help="report a bad file and read the rest"
+    )
+
+
+def read_arguments(args: argparse.Namespace) -> dict[str, Any]:
+    """The keyword arguments of `ex.read`, once it is clear that there are records to read."""
+    given = {name: value for name in _PASSED_ON if (value := getattr(args, name)) is not None}
+    if not args.example and not args.files:
+        raise ValueError("name the files to read, or try --example")
+    if args.example and (args.files or given):
+        other = "files" if args.files else f"--{next(iter(given))}"
+        raise ValueError(f"--example uses the built-in records, so it cannot go with {other}")
+    return given | {"on_error": "warn" if args.keep_going else "raise"}
+
+
+def load(args: argparse.Namespace, **more: Any) -> xr.Dataset:
+    """The records that the options name. `more` goes to `ex.read` as well."""
+    arguments = read_arguments(args)
+    return example() if args.example else _formats.read(args.files, **arguments, **more)

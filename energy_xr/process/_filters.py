@@ -1,0 +1,129 @@
+"""Baseline correction and Butterworth filtering."""
+
+import math
+from functools import partial
+from numbers import Real
+
+import numpy as np
+import xarray as xr
+
+from .._arguments import Floats, Values, labelled, require
+from .._errors import RecordWarning, check_choice, listing, warn
+from .._kinematics import integrate
+from .._records import Trace, trace_names
+from ._step import Records, change_traces, check_length, check_order, finish, spread
+
+_MOTIONS = ("acceleration", "velocity", "displacement")
+_PAD_CYCLES = 0.75  # at each end, for each order of the filter (Converse & Brady 1992)
+_NEARLY_ONE = 1 - 1e-9
+
+
+def baseline(records: Records, *, order: int = 1, fit: str = "acceleration") -> xr.Dataset:
+    """Subtract a polynomial of degree `order` from the acceleration: 0 is a constant, 1 a line.
+
+    The polynomial is the one that leaves the least sum of squares in the motion named by `fit`:
+    "acceleration", "velocity" or "displacement".
+    """
+    check_order(order, 0, 10)
+    integrals = _MOTIONS.index(check_choice("fit", fit, _MOTIONS))
+
+    def fitted(acceleration: Floats) -> Floats:
+        return integrate(acceleration, 1.0)[integrals - 1] if integrals else acceleration
+
+    def corrected(trace: Trace) -> Floats:
+        basis = np.polynomial.legendre.legvander(np.linspace(-1, 1, trace.values.size), order)
+        weights = np.linalg.lstsq(np.apply_along_axis(fitted, 0, basis), fitted(trace.values))[0]
+        return trace.values - basis @ weights
+
+    return finish(records, change_traces(records, corrected), "baseline", order=order, fit=fit)
+
+
+def bandpass(
+    records: Records,
+    low: Values | None,
+    high: Values | None,
+    *,
+    order: int = 4,
+    taper: float = 0.01,
+    keep_pads: bool = False,
+) -> xr.Dataset:
+    """Keep the frequencies from `low` to `high` Hz, with no shift of phase.
+
+    `None` leaves that side open. A Butterworth filter of `order` runs forwards and then backwards,
+    so the gain at each corner is a half. Before it, the mean is removed (if there is a `low`), a
+    cosine taper covers the fraction `taper` of the trace at each end, and zeros are added.
+
+    The pads are cut off again unless `keep_pads` is true. Keep them if displacements matter: the
+    filter spreads motion into them, and an integral that leaves it out drifts.
+    """
+    check_order(order, 1, 12)
+    if not isinstance(taper, Real) or not 0 <= float(taper) <= 0.5:
+        raise ValueError(f"taper={taper!r} must be a fraction of the trace, from 0 to 0.5")
+    corners = {
+        "low": labelled("low", 0 if low is None else low),
+        "high": labelled("high", math.inf if high is None else high),
+    }
+    require("low", corners["low"], lambda f: f >= 0, "a frequency in Hz, or None")
+    if high is not None:
+        require("high", corners["high"], lambda f: f > 0, "a frequency in Hz, or None")
+    _check_band(records, corners)
+
+    def padded_length(count: int, dt: float, low: float, high: float) -> float:
+        return count + 2 * _pad_samples(dt, low, high, order)
+
+    change = partial(_filtered, order=order, taper=taper, keep_pads=keep_pads)
+    filtered = change_traces(records, change, padded_length if keep_pads else None, **corners)
+    options = {"order": order, "taper": taper, "keep_pads": bool(keep_pads)}
+    return finish(records, filtered, "bandpass", low=low, high=high, **options)
+
+
+def _check_band(records: Records, corners: dict[str, xr.DataArray]) -> None:
+    acceleration, (dt, low, high) = spread(records, **corners)
+    names = trace_names(acceleration).values
+    if np.any((low == 0) & np.isinf(high)):
+        raise ValueError("bandpass needs a corner frequency: give low, high or both")
+    if np.any(crossed := low >= high):
+        raise ValueError(
+            f"low={low[crossed][0]:g} must be below high={high[crossed][0]:g}: "
+            "both are frequencies in Hz, not periods"
+        )
+    if np.any(empty := 2 * dt * low >= _NEARLY_ONE):
+        raise ValueError(
+            f"{names[empty][0]}: low={low[empty][0]:g} Hz must be below the Nyquist frequency, "
+            f"{0.5 / dt[empty][0]:g} Hz"
+        )
+    if np.any(idle := np.isfinite(high) & (2 * dt * high * _NEARLY_ONE > 1)):
+        warn(
+            f"high={high[idle][0]:g} Hz is above the Nyquist frequency, and so removes nothing, "
+            f"for {listing(names[idle], 3)}",
+            RecordWarning,
+        )
+
+
+def _pad_samples(dt: float, low: float, high: float, order: int) -> int:
+    # The filter rings for longest at its lowest corner, or at the beat of a narrow band.
+    slowest = min(low, (high - low) / 2) if low else high
+    samples = _PAD_CYCLES * order / (float(slowest) * dt)
+    check_length(2 * samples)
+    return math.ceil(round(samples, 6))
+
+
+def _filtered(
+    trace: Trace, low: float, high: float, *, order: int, taper: float, keep_pads: bool
+) -> Floats:
+    from scipy import signal
+
+    values = trace.values - trace.values.mean() if low else trace.values
+    pad = _pad_samples(trace.dt, low, high, order)
+    values = np.pad(values * signal.windows.tukey(values.size, 2 * taper), pad)
+    lower, upper = 2 * trace.dt * low, 2 * trace.dt * high  # over the Nyquist frequency
+    if lower and upper < _NEARLY_ONE:
+        sections = signal.butter(order, [lower, upper], "bandpass", output="sos")
+    elif lower:
+        sections = signal.butter(order, lower, "highpass", output="sos")
+    elif upper < _NEARLY_ONE:
+        sections = signal.butter(order, upper, "lowpass", output="sos")
+    else:
+        sections = [[1.0, 0, 0, 1, 0, 0]]
+    values = signal.sosfilt(sections, signal.sosfilt(sections, values)[::-1])[::-1]
+    return values if keep_pads else values[pad : values.size - pad]

@@ -1,0 +1,128 @@
+"""Steps that change which times a record covers: trim, pad and resample."""
+
+import math
+from fractions import Fraction
+from functools import lru_cache
+
+import numpy as np
+import xarray as xr
+
+from .._arguments import Floats, Values, labelled, require
+from .._records import Trace, check_step
+from ._step import Records, change_traces, finish
+
+_ROUNDING = 1e-6  # of a step: a time this near to a sample is at it
+
+# A Kaiser-windowed sinc that falls by 90 dB over 12% of the lower Nyquist frequency.
+_HALF_WIDTH, _KAISER_BETA, _TRANSITION = 48, 9.0, 0.12
+_MAX_RATIO = 1000
+_MAX_PHASES = 50_000  # the ratio of any two steps is then met to 1 part in 10⁵, and usually exactly
+
+
+def trim(records: Records, *, start: Values = 0, end: Values | None = None) -> xr.Dataset:
+    """Keep the samples from `start` to `end`, in seconds after the first and both included.
+
+    A trace that stops before `end` is kept to its last sample. Time starts again from zero.
+    """
+    times = {
+        "start": labelled("start", start),
+        "end": labelled("end", math.inf if end is None else end),
+    }
+    _require_seconds(start=times["start"])
+    if end is not None:
+        _require_seconds(end=times["end"])
+
+    def window(count: int, dt: float, start: float, end: float) -> range:
+        first = math.ceil(min(start / dt - _ROUNDING, count))
+        return range(first, math.floor(min(end / dt + _ROUNDING, count - 1)) + 1)
+
+    def trimmed(trace: Trace, start: float, end: float) -> Floats:
+        kept = window(trace.values.size, trace.dt, start, end)
+        if len(kept) < 2:
+            raise ValueError(
+                f"{trace.label}: start={start:g} and end={end:g} leave fewer than two samples of "
+                f"a trace that lasts {(trace.values.size - 1) * trace.dt:g} s"
+            )
+        return trace.values[kept.start : kept.stop]
+
+    acceleration = change_traces(records, trimmed, lambda *given: len(window(*given)), **times)
+    return finish(records, acceleration, "trim", start=start, end=end)
+
+
+def pad(records: Records, *, before: Values = 0, after: Values = 0) -> xr.Dataset:
+    """Add zeros `before` and `after` each trace, in seconds, to the nearest sample.
+
+    Zeros after a record let an oscillator reach a peak that comes once the ground is still.
+    """
+    times = {"before": labelled("before", before), "after": labelled("after", after)}
+    _require_seconds(**times)
+
+    def length(count: int, dt: float, before: float, after: float) -> float:
+        return count + np.rint(before / dt) + np.rint(after / dt)
+
+    def padded(trace: Trace, before: float, after: float) -> Floats:
+        return np.pad(trace.values, (round(before / trace.dt), round(after / trace.dt)))
+
+    acceleration = change_traces(records, padded, length, **times)
+    return finish(records, acceleration, "pad", before=before, after=after)
+
+
+def _require_seconds(**times: xr.DataArray) -> None:
+    for name, values in times.items():
+        require(name, values, lambda t: t >= 0, "in seconds, and not negative")
+
+
+def resample(records: Records, dt: float) -> xr.Dataset:
+    """Bring every trace to the time step `dt`, by band-limited interpolation.
+
+    A longer step first removes what it could not hold, so nothing is aliased. Frequencies up to
+    88% of the lower Nyquist frequency pass unchanged. The first sample keeps its time.
+    """
+    given = labelled("dt", dt)
+    if given.size != 1:
+        raise ValueError("dt must be one number: the new time step in seconds")
+    step = given.item()
+    check_step(step, "resample")
+
+    def length(count: int, old_step: float) -> int:
+        return math.floor((count - 1) * _ratio(old_step, step)) + 1
+
+    def resampled(trace: Trace) -> Floats:
+        from scipy.signal import resample_poly
+
+        count = length(trace.values.size, trace.dt)
+        if count < 2:
+            raise ValueError(f"{trace.label}: the trace is shorter than one step of dt={step:g} s")
+        up, down = _ratio(trace.dt, step).as_integer_ratio()
+        if up == down:
+            return trace.values
+        # Carrying the end values on avoids the ringing of a jump to zero.
+        return resample_poly(trace.values, up, down, window=_sinc(up, down), padtype="edge")[:count]
+
+    acceleration = change_traces(records, resampled, length)
+    old = acceleration["dt"].variable
+    acceleration = acceleration.assign_coords(dt=old.copy(data=np.where(old > 0, step, np.nan)))
+    return finish(records, acceleration, "resample", dt=step)
+
+
+def _ratio(old_step: float, new_step: float) -> Fraction:
+    """New samples for each old one."""
+    fine, coarse = sorted([float(old_step), new_step])
+    if coarse > _MAX_RATIO * fine:
+        raise ValueError(
+            f"dt={new_step:g} s is more than {_MAX_RATIO} times off the records' step of "
+            f"{old_step:g} s: resample in stages, if that is meant"
+        )
+    ratio = Fraction(fine / coarse).limit_denominator(_MAX_PHASES)
+    return ratio if new_step > old_step else 1 / ratio
+
+
+@lru_cache(maxsize=4)
+def _sinc(up: int, down: int) -> Floats:
+    from scipy.signal import firwin
+
+    # Going up, a cut at the Nyquist frequency itself keeps the old samples. Going down, the filter
+    # must have closed by then.
+    cutoff = 1 if up > down else 1 - _TRANSITION / 2
+    phases = max(up, down)
+    return firwin(2 * _HALF_WIDTH * phases + 1, cutoff / phases, window=("kaiser", _KAISER_BETA))
