@@ -1,0 +1,54 @@
+"""GB 50011-2010: the Chinese design spectrum."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from .._arguments import require
+from ._code_spectra import QUANTITIES, from_acceleration
+from ._declaration import declare
+from ._inputs import as_input, bare, check_together
+from ._sites import CHINESE_CHOICES, labelled_like
+from ._tables import rows
+
+__all__ = ["gb50011", "gb50011_t_g"]
+
+_T_G = xr.DataArray(
+    [
+        [0.20, 0.25, 0.35, 0.45, 0.65],
+        [0.25, 0.30, 0.40, 0.55, 0.75],
+        [0.30, 0.35, 0.45, 0.65, 0.90],
+    ],
+    coords={name: list(CHINESE_CHOICES[name]) for name in ("group", "site_class")},
+)
+
+
+@declare(
+    QUANTITIES,
+    limits={"period": (0, 6)},
+    citation="GB 50011-2010, Code for Seismic Design of Buildings",
+)
+def gb50011(alpha_max: Any, t_g: Any, *, damping: Any = 0.05, period: Any = None) -> xr.Dataset:
+    """The Chinese design spectrum, up to 6 s.
+
+    `alpha_max` is the largest seismic influence coefficient, and `t_g` the site's characteristic
+    period in seconds (see `gb50011_t_g`). Returns `psa`, `psv` and `sd`.
+    """
+    require("t_g", t_g, lambda t: t >= 0.1, "at least 0.1 s, where the plateau starts", nan_ok=True)
+    gamma = 0.9 + (0.05 - damping) / (0.3 + 6 * damping)
+    eta1 = np.maximum(0.02 + (0.05 - damping) / (4 + 32 * damping), 0)
+    eta2 = np.maximum(1 + (0.05 - damping) / (0.08 + 1.6 * damping), 0.55)
+    rise = 0.45 + (eta2 - 0.45) * np.minimum(period / 0.1, 1)
+    fall = np.clip(t_g / np.maximum(period, t_g), 0.2, 1) ** gamma
+    shape = rise * fall - eta1 * np.maximum(period - 5 * t_g, 0)
+    return from_acceleration(alpha_max * shape, period)
+
+
+def gb50011_t_g(site_class: Any, group: Any) -> xr.DataArray:
+    """The code's characteristic period in seconds, for a site class I0 to IV and a group 1 to 3."""
+    given = {"site_class": site_class, "group": group}
+    inputs = {name: as_input(name, value, CHINESE_CHOICES[name]) for name, value in given.items()}
+    check_together(inputs)
+    t_g = rows(_T_G, **{name: bare(array) for name, array in inputs.items()})
+    return labelled_like("t_g", t_g, inputs)

@@ -1,0 +1,69 @@
+"""NEHRP 2015: site factors, and the design spectrum from mapped accelerations."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from .._errors import warn
+from ._asce7 import two_period_spectrum
+from ._code_spectra import QUANTITIES
+from ._declaration import declare
+
+SS_COLUMNS = (0.25, 0.5, 0.75, 1.0, 1.25, 1.5)
+FA = {
+    "A": (0.8, 0.8, 0.8, 0.8, 0.8, 0.8),
+    "B": (0.9, 0.9, 0.9, 0.9, 0.9, 0.9),
+    "C": (1.3, 1.3, 1.2, 1.2, 1.2, 1.2),
+    "D": (1.6, 1.4, 1.2, 1.1, 1.0, 1.0),
+    "E": (2.4, 1.7, 1.3, 1.2, 1.2, 1.2),
+}
+S1_COLUMNS = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6)
+FV = {
+    "A": (0.8, 0.8, 0.8, 0.8, 0.8, 0.8),
+    "B": (0.8, 0.8, 0.8, 0.8, 0.8, 0.8),
+    "C": (1.5, 1.5, 1.5, 1.5, 1.5, 1.4),
+    "D": (2.4, 2.2, 2.0, 1.9, 1.8, 1.7),
+    "E": (4.2, 3.3, 2.8, 2.4, 2.2, 2.0),
+}
+
+
+def amplified(
+    mapped: Any, site_class: Any, columns: Sequence[float], factors: Mapping[str, Sequence[float]]
+) -> xr.DataArray:
+    """A mapped acceleration times its site factor, which is linear between the columns."""
+    if untabled := set(site_class.values.flat) - {"", *factors}:
+        raise ValueError(
+            f"site_class={untabled.pop()} has no site factors, and needs a site-specific study: "
+            f"choose from {', '.join(factors)}"
+        )
+    factor = sum(
+        mapped.copy(data=np.interp(mapped, columns, row)) * (site_class == name)
+        for name, row in factors.items()
+    )
+    return mapped * xr.where(site_class == "", np.nan, factor)
+
+
+@declare(
+    QUANTITIES,
+    choices={"site_class": (*FA, "F")},
+    citation="NEHRP Recommended Seismic Provisions (2015)",
+)
+def nehrp_2015(
+    ss_g: Any, s1_g: Any, site_class: Any, *, t_l: Any = 8, period: Any = None
+) -> xr.Dataset:
+    """The design spectrum of NEHRP 2015, at 5% damping: two thirds of the mapped hazard.
+
+    `ss_g` and `s1_g` are the mapped S_S and S_1 in g, and `site_class` is A to E (see
+    `nehrp_class`). Returns `psa`, `psv` and `sd`, and warns where a site study is called for.
+    """
+    sds_g = 2 / 3 * amplified(ss_g, site_class, SS_COLUMNS, FA)
+    sd1_g = 2 / 3 * amplified(s1_g, site_class, S1_COLUMNS, FV)
+    spectrum = two_period_spectrum(sds_g, sd1_g, t_l, period)
+    if (site_class.isin(["D", "E"]) & (s1_g >= 0.2) | (site_class == "E") & (ss_g >= 1)).any():
+        warn(
+            "nehrp_2015: the provisions call for a site-specific study for site_class D or E with "
+            "s1_g from 0.2, and for E with ss_g from 1. This spectrum uses the tabled factors"
+        )
+    return spectrum
