@@ -1,0 +1,92 @@
+"""A record set as a Dataset."""
+
+from collections.abc import Iterable, Mapping
+from functools import partial
+from pathlib import Path
+
+import xarray as xr
+
+from .._example import example
+from .._formats._lazy import Chunks, Entry, Outline, check_chunks, lazy_records
+from .._formats._registry import read_trace
+from .._parallel import run_tasks
+from .._records import Record, Trace, assemble
+from .._storage import PathLike
+from ._registry import RegisteredFile
+from ._sets import EXAMPLE, RecordSet, open_set
+
+
+def fetch(
+    name: PathLike,
+    *,
+    records: str | Iterable[str] | None = None,
+    chunks: Chunks | None = None,
+    progress: bool | None = None,
+) -> xr.Dataset:
+    """A public record set with its metadata, downloaded once and checked by SHA-256.
+
+    `name` is fema_p695_far, nga_west2, samos_2020, laquila_2009 or example, or else the path of
+    a registry of your own, `<name>.files.csv`. `records` picks records, in the order given: their
+    names, or rows of `ex.record_table(name)`. Only their files are downloaded. With `chunks`, the
+    number of records in a dask chunk, the samples stay in the cache until they are needed.
+
+    ENERGY_XR_CACHE moves the cache. ENERGY_XR_MIRROR is a folder or URL to use in place of the
+    public addresses, laid out like the cache.
+    """
+    record_set = open_set(name).choose(records)
+    per_chunk = None if chunks is None else check_chunks(chunks)
+    if record_set.address == EXAMPLE:
+        dataset = example().sel(record=list(record_set.table.index))
+        if chunks is not None:
+            dataset["acceleration"] = dataset["acceleration"].variable.chunk(
+                {"record": per_chunk or -1}
+            )
+    else:
+        dataset = _read(record_set, cached(record_set, progress), chunks, progress)
+    # The example's own credit is fuller than the catalog's.
+    return dataset.assign_attrs(
+        {"record_set": record_set.name, **record_set.about, **dataset.attrs}
+    )
+
+
+def cached(record_set: RecordSet, progress: bool | None) -> Path:
+    """The folder that holds a set's files, once any that it lacked have been downloaded."""
+    from ._download import download  # pooch and requests are slow to import
+
+    return download(record_set.name, record_set.files, progress)
+
+
+def _read(
+    record_set: RecordSet, folder: Path, chunks: Chunks | None, progress: bool | None
+) -> xr.Dataset:
+    metadata = record_set.table.to_dict("index")
+    files: dict[str, list[RegisteredFile]] = {name: [] for name in metadata}
+    for file in record_set.files:
+        files[file.record].append(file)
+
+    def record(name: str) -> Record:
+        return Record(name, _traces(folder, files[name]), metadata[name])
+
+    def entry(name: str) -> Entry:
+        load = partial(_traces_if_unchanged, folder, files[name])
+        outlines = {c: Outline.of(trace) for c, trace in record(name).traces.items()}
+        digest = repr([(f.component, f.sha256, f.units, f.dt) for f in files[name]])
+        return Entry(name, metadata[name], outlines, digest, load)
+
+    each = partial(run_tasks, items=files, workers=1, progress=progress, description="Reading")
+    return assemble(each(record)) if chunks is None else lazy_records(each(entry), chunks)
+
+
+def _traces(folder: Path, files: list[RegisteredFile]) -> Mapping[str, Trace]:
+    return {f.component: read_trace(folder / f.file, units=f.units, dt=f.dt) for f in files}
+
+
+def _traces_if_unchanged(folder: Path, files: list[RegisteredFile]) -> Mapping[str, Trace]:
+    """Lazy records are read long after their files were checked, and perhaps on another machine."""
+    for file in files:
+        if not file.is_in(folder):
+            raise ValueError(
+                f"{folder / file.file} is missing or has changed: call ex.fetch again. "
+                "On a cluster, set ENERGY_XR_CACHE to a folder that every worker sees"
+            )
+    return _traces(folder, files)

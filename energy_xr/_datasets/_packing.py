@@ -1,0 +1,98 @@
+"""The stored layout of archived spectra. Released files depend on it, so it can never change.
+
+A positive value x is stored as the whole number round(ln x / log_step). Two subtractions make
+those numbers small: that of a related variable's number, and then that of the previous period's.
+Both are exact, so the rounding of one value never reaches another.
+"""
+
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from .._arguments import Floats
+from .._quantities import G
+
+#: A stored value is within half a step. n_absorbed, an energy over a squared strength, gathers
+#: three such errors: 0.0375%.
+LOG_STEP = 2.5e-4
+
+_DIMS = ("damping", "ductility", "record", "component", "period")
+_POSITIVE, _ZERO, _ABSENT = 0, 1, 2
+
+#: What cannot be derived, each with the powers of earlier variables that come nearest to it.
+_RELATIVES: dict[str, dict[str, int]] = {
+    "sd": {},
+    "yield_coefficient": {"sd": 1},
+    "sa": {"yield_coefficient": 1},
+    "sv": {"sd": 1},
+    "input_energy": {},
+    "peak_input_energy": {"input_energy": 1},
+    "absolute_input_energy": {"peak_input_energy": 1},
+    "damping_energy": {"input_energy": 1},
+    "hysteretic_energy": {"input_energy": 1},
+    "absorbed_energy": {"hysteretic_energy": 1},
+}
+
+Codes = NDArray[np.int32]
+
+
+def pack(spectra: xr.Dataset) -> xr.Dataset:
+    """Spectra as whole numbers. The intensity measures, which have no period, are kept."""
+    packed = spectra.drop_vars([name for name in spectra if "period" in spectra[name].dims])
+    implied = _elastic_values(spectra["sd"])
+    codes: dict[str, Codes] = {}
+    for name, relatives in _RELATIVES.items():
+        variable = spectra[name]
+        if name in implied:
+            variable = variable.where(spectra["ductility"] != 1)
+        values = variable.transpose(*_DIMS).values
+        if np.any((values < 0) | np.isinf(values)):
+            raise ValueError(f"{name} has negative or infinite values, which cannot be archived")
+        positive = values > 0
+        base = _base(relatives, codes)
+        logarithm = np.log(values, where=positive, out=np.zeros(values.shape))
+        codes[name] = np.where(positive, np.rint(logarithm / LOG_STEP), base).astype(np.int32)
+        steps = np.diff(codes[name] - base, prepend=0)
+        state = np.select([positive, values == 0], [_POSITIVE, _ZERO], _ABSENT)
+        packed[f"{name}_code"] = (_DIMS, _folded(steps))
+        packed[f"{name}_state"] = (_DIMS, state.astype(np.uint8))
+    return packed.assign_attrs(log_step=LOG_STEP)
+
+
+def unpack(packed: xr.Dataset) -> xr.Dataset:
+    """The variables that `pack` stored, from which the others follow."""
+    spectra = packed.drop_vars([name for name in packed if "period" in packed[name].dims])
+    spectra.attrs = {key: value for key, value in packed.attrs.items() if key != "log_step"}
+    codes: dict[str, Codes] = {}
+    for name, relatives in _RELATIVES.items():
+        steps = _unfolded(packed[f"{name}_code"].values)
+        codes[name] = np.cumsum(steps, axis=-1, dtype=np.int32) + _base(relatives, codes)
+        values: Floats = np.exp(codes[name] * float(packed.attrs["log_step"]))
+        state = packed[f"{name}_state"].values
+        values[state == _ZERO] = 0
+        values[state == _ABSENT] = np.nan
+        spectra[name] = (_DIMS, values)
+    elastic = {"ductility": spectra["ductility"].values == 1}
+    for name, implied in _elastic_values(spectra["sd"][elastic]).items():
+        spectra[name][elastic] = implied
+    return spectra
+
+
+def _elastic_values(sd: xr.DataArray) -> dict[str, xr.DataArray]:
+    """What `sd` implies at ductility 1. Left out of the file, these identities stay exact."""
+    psa = sd * (2 * np.pi / sd["period"]) ** 2
+    return {"yield_coefficient": psa / G, "absorbed_energy": psa * sd / 2}
+
+
+def _base(relatives: dict[str, int], codes: dict[str, Codes]) -> Codes | int:
+    return sum(power * codes[name] for name, power in relatives.items())
+
+
+def _folded(steps: Codes) -> NDArray[np.uint32]:
+    """0, -1, 1, -2... as 0, 1, 2, 3..., whose high bytes are zero and so cost nothing."""
+    return np.where(steps < 0, -2 * steps - 1, 2 * steps).astype(np.uint32)
+
+
+def _unfolded(folded: NDArray[np.uint32]) -> Codes:
+    signed = folded.astype(np.int32)
+    return (signed >> 1) ^ -(signed & 1)

@@ -1,0 +1,95 @@
+"""A set's registry: for each trace, its file, that file's address, and its SHA-256."""
+
+import hashlib
+import re
+from collections import Counter
+from collections.abc import Mapping
+from itertools import zip_longest
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from .._errors import check_choice, listing
+from .._formats._channel import Content
+from .._formats._tables import read_table, to_number
+from .._records import COMPONENTS
+
+_REQUIRED = ("record", "component", "file", "url", "sha256")
+
+
+class RegisteredFile(NamedTuple):
+    record: str
+    component: str
+    file: str
+    url: str
+    sha256: str
+    bytes: int = 0  #: 0 if unknown
+    units: str | None = None  #: with `dt`, for a file that does not state its own
+    dt: float | None = None
+
+    def is_in(self, folder: Path) -> bool:
+        path = folder / self.file
+        return path.is_file() and sha256(path) == self.sha256
+
+
+def sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def is_url(address: str) -> bool:
+    return bool(re.match(r"(?!file:)[a-z][a-z0-9+]+://", address, re.IGNORECASE))
+
+
+def is_plain_name(name: str) -> bool:
+    """Whether a name stays inside its folder on every system, and is not hidden."""
+    return bool(re.fullmatch(r"(?!\.)[^/\\:\x00-\x1f]+", name))
+
+
+def read_registry(path: Path) -> list[RegisteredFile]:
+    if not path.is_file():
+        raise ValueError(f"{path}: no such file")
+    try:
+        cells = read_table(
+            Content(path.name, path.read_bytes()),
+            lambda titles: set(_REQUIRED) <= {title.lower() for title in titles},
+        )
+        if cells is None:
+            raise ValueError(f"a registry needs the columns {listing(_REQUIRED)}")
+        titles = [title.lower() for title in cells[0]]
+        rows = [row for row in cells[1:] if any(row) and row != cells[0]]
+        files = [_checked(dict(zip_longest(titles, row, fillvalue="")), path) for row in rows]
+        if not files:
+            raise ValueError("it lists no files")
+        _check_unique([f"{file.record} {file.component}" for file in files])
+        _check_unique([file.file.lower() for file in files])  # some disks ignore case
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
+    return files
+
+
+def _checked(row: Mapping[str, Any], registry: Path) -> RegisteredFile:
+    if empty := [title for title in _REQUIRED if not row[title]]:
+        raise ValueError(f"{listing(empty)} is empty in the row {listing(row.values(), 3)}")
+    file, url, digest = row["file"], row["url"], row["sha256"].lower().removeprefix("sha256:")
+    if not is_plain_name(file):
+        raise ValueError(f"file={file!r} must be a plain file name, with no folder")
+    if not re.fullmatch("[0-9a-f]{64}", digest):
+        raise ValueError(f"the sha256 of {file} must be 64 hexadecimal digits")
+    if not is_url(url) and not url.startswith("file:"):
+        url = str(registry.parent / Path(url).expanduser())
+    size = row.get("bytes", "")
+    return RegisteredFile(
+        record=row["record"],
+        component=check_choice("component", row["component"].upper(), COMPONENTS),
+        file=file,
+        url=url,
+        sha256=digest,
+        bytes=int(size) if size.isdecimal() else 0,
+        units=row.get("units") or None,
+        dt=to_number(row["dt"], None) if row.get("dt") else None,
+    )
+
+
+def _check_unique(names: list[str]) -> None:
+    if repeated := [name for name, count in Counter(names).items() if count > 1]:
+        raise ValueError(f"{listing(repeated)} is listed twice: give each trace a file of its own")
