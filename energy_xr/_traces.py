@@ -27,13 +27,19 @@ class Calculation:
     """What to compute for one trace, whose `label` names it for messages.
 
     `compute` returns an array of (variable, grid point). `split` may refuse the work, or divide
-    the grid's points into at least `parts` tasks for the threads to share.
+    the grid's points into at least `parts` tasks for the threads to share. With `samples`, each
+    value is a series of that length, along a last axis.
     """
 
     description: str
     variables: Sequence[str]
     compute: Callable[[Trace, Grid], Floats]
     split: Callable[[Trace, Grid, int], Sequence[Points]] = _in_one_part
+    samples: int | None = None
+
+    @property
+    def series_sizes(self) -> dict[Hashable, int]:
+        return {} if self.samples is None else {"sample": self.samples}
 
 
 def map_traces(
@@ -68,13 +74,14 @@ def map_traces(
     inputs += [_per_trace_rows(p.variable, trace_sizes, grid_sizes) for p in parameters.values()]
     values = _lazily(block, acceleration, inputs) if lazy else block(acceleration.values, *inputs)
 
-    sizes = trace_sizes | grid_sizes
+    sizes = trace_sizes | grid_sizes | calculation.series_sizes
     variables = {
-        name: (list(sizes), values[..., index, :].reshape(tuple(sizes.values())))
+        name: (list(sizes), values[index].reshape(tuple(sizes.values())))
         for index, name in enumerate(calculation.variables)
     }
     coords = {n: c.variable for p in parameters.values() for n, c in p.coords.items()}
     coords |= {n: c.variable for n, c in acceleration.coords.items() if "sample" not in c.dims}
+    coords |= {name: p.variable for name, p in parameters.items() if name not in sizes}
     coords = {name: coord.compute() for name, coord in coords.items() if name not in variables}
     history = {"history": records.attrs["history"]} if "history" in records.attrs else {}
     return xr.Dataset(variables, coords=coords, attrs=history)
@@ -129,7 +136,7 @@ def _per_trace_rows(
 
 @dataclass(frozen=True)
 class _Block:
-    """The calculation on plain arrays: from (traces..., sample) to (traces..., variable, point)."""
+    """The calculation on plain arrays: from (traces..., sample) to (variable, traces..., point)."""
 
     calculation: Calculation
     parameters: Sequence[str]
@@ -137,9 +144,13 @@ class _Block:
     threads: int
     progress: bool | None
 
+    @property
+    def tail(self) -> tuple[int, ...]:
+        return (self.points, *self.calculation.series_sizes.values())
+
     def __call__(self, padded: Floats, dt: Floats, names: NDArray[Any], *rows: Floats) -> Floats:
         shape = padded.shape[:-1]
-        result = np.full((*shape, len(self.calculation.variables), self.points), np.nan)
+        result = np.full((len(self.calculation.variables), *shape, *self.tail), np.nan)
         columns = [np.broadcast_to(row, (*shape, self.points)) for row in rows]
         parts = math.ceil(self.threads / math.prod(shape))
         tasks = []
@@ -149,7 +160,7 @@ class _Block:
                 check_trace(trace, trace.label)
                 grid = {name: c[index] for name, c in zip(self.parameters, columns, strict=True)}
                 split = self.calculation.split(trace, grid, parts)
-                tasks += [(trace, grid, points, result[index]) for points in split]
+                tasks += [(trace, grid, points, result[:, *index]) for points in split]
         run_tasks(
             self._run,
             tasks,
@@ -175,13 +186,16 @@ def _lazily(block: _Block, acceleration: xr.DataArray, inputs: list[Any]) -> Any
         sizes = zip(leading, array.shape, strict=False)
         return da.from_array(array, [*(c if n > 1 else (1,) for c, n in sizes), -1])
 
-    # dask already runs a chunk on each core, so more threads would only compete with it.
-    return da.map_blocks(
+    traces = [f"trace{axis}" for axis in range(len(leading))]
+    tail = {f"tail{axis}": size for axis, size in enumerate(block.tail)}
+    arrays = [padded, *map(chunked_alike, inputs)]
+    return da.blockwise(
+        # dask already runs a chunk on each core, so more threads would only compete with it.
         replace(block, threads=1, progress=False),
-        padded,
-        *map(chunked_alike, inputs),
-        chunks=(*leading, (len(block.calculation.variables),), (block.points,)),
-        new_axis=padded.ndim,
-        meta=np.empty((0,) * (padded.ndim + 1)),
-        name=None,
+        ("variable", *traces, *tail),
+        *(x for last, array in enumerate(arrays) for x in (array, (*traces, f"last{last}"))),
+        new_axes={"variable": len(block.calculation.variables), **tail},
+        concatenate=True,
+        token=block.calculation.description,
+        meta=np.empty((0,) * (1 + len(traces) + len(tail))),
     )

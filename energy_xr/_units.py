@@ -21,7 +21,7 @@ _METRES = {
     "ft": 0.3048,
     "nm": 1e-9,
 }
-_NAMED = {"g": G, "g's": G, "gal": 0.01, "gals": 0.01}
+_NAMED = {"g": G, "g's": G, "gal": 0.01, "gals": 0.01, "mg": G / 1000, "%g": G / 100}
 _SECOND = r"s(?:ec(?:ond)?)?"
 _LENGTH_PER_SECOND_SQUARED = re.compile(
     rf"(?P<length>[a-z]+?)s?(?:/{_SECOND}/{_SECOND}|/{_SECOND}2|[.*·⋅]?{_SECOND}-2)"

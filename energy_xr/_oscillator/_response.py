@@ -1,0 +1,223 @@
+"""Spectral response in SI units: from one trace and many oscillators, through the kernels."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._arguments import Floats
+from ._elastic import elastic_response, workspace
+from ._ground import Ground, into_lanes, whole_steps
+from ._inelastic import HISTORY_ROWS, inelastic_response
+from ._lanes import DOUBLE_LANES
+from ._search import largest_strengths
+from ._springs import SPRINGS
+from ._step import MAX_ANGLE
+
+_SETTLED = (
+    2e-3  # a ductility further than this from its target is sought again, in double precision
+)
+_NO_HISTORY = np.empty((0, HISTORY_ROWS, 0))
+
+
+@dataclass(frozen=True)
+class Oscillators:
+    """Equally long arrays with an entry for each oscillator, and the spring that all share."""
+
+    period: Floats
+    damping: Floats
+    hardening: Floats
+    flag_height: Floats
+    hysteresis: str = "bilinear"
+
+    @classmethod
+    def linear(cls, period: Floats, damping: Floats) -> "Oscillators":
+        return cls(period, damping, np.zeros_like(period), np.zeros_like(period))
+
+    def table(self, dt: float) -> Floats:
+        """The kernels' rows: radians to a sample (0 if rigid), damping, hardening, flag height."""
+        angle = 2 * np.pi * dt / np.where(self.period > 0, self.period, np.inf)
+        return np.array([angle, self.damping, self.hardening, self.flag_height])
+
+
+class Response(NamedTuple):
+    sd: Floats
+    sv: Floats
+    sa: Floats
+    peak_input_energy: Floats
+    absolute_input_energy: Floats
+    absorbed_energy: Floats
+    input_energy: Floats
+    damping_energy: Floats
+    hysteretic_energy: Floats
+    psa: Floats
+    strength: Floats  # the yield force for unit mass
+    elastic_force: Floats  # the peak force without yielding
+
+
+_ROW = {name: row for row, name in enumerate(Response._fields)}
+
+
+class _Run:
+    """Flexible oscillators on a moving ground, in the kernels' scaling.
+
+    `rows` holds the fields of `Response`. They start as the elastic ones.
+    """
+
+    def __init__(self, ground: Ground, table: Floats, hysteresis: str, *, keep: bool) -> None:
+        self.ground, self.table, self.kind = ground, table, SPRINGS[hysteresis]
+        distinct, copies = distinct_columns(table)
+        angle, damping = table[:2, distinct]
+        substeps = whole_steps(angle / MAX_ANGLE)
+        lanes, places = into_lanes(substeps)
+        self.places = places[copies]
+        self.kept = workspace(ground.values.size, lanes.size // DOUBLE_LANES if keep else 1)
+        u, v, a, peak, absolute, final, stored = elastic_response(
+            ground.values,
+            ground.roughness,
+            angle[lanes],
+            damping[lanes],
+            substeps[lanes],
+            self.kept,
+        )[:, self.places]
+        lost = np.maximum(final - stored, 0) * (table[1] > 0)
+        final = stored + lost
+        self.rows = np.array(
+            [u, v, a, np.maximum(peak, final), absolute, u * u / 2, final, lost, 0 * u, u, u, u]
+        )
+        self.elastic_force, self.elastic_v = u, v
+
+    def _substeps(self, chosen: NDArray[np.intp]) -> NDArray[np.intp]:
+        peaks = self.elastic_force[chosen], self.elastic_v[chosen]
+        return self.ground.substeps(self.table[0, chosen], *peaks)
+
+    def search(self, chosen: NDArray[np.intp], targets: Floats) -> Floats:
+        """The strengths that give `targets`. Equal oscillators must be neighbours in `chosen`."""
+        force = self.elastic_force[chosen]
+        oscillators = np.ascontiguousarray(np.vstack([self.table[:, chosen], force]))
+        substeps, places = self._substeps(chosen), self.places[chosen]
+        return force * largest_strengths(
+            self.ground.values, self.kind, oscillators, substeps, self.kept, places, targets
+        )
+
+    def yield_at(self, chosen: NDArray[np.intp], strength: Floats) -> Floats:
+        """Replace the rows of `chosen` with those at `strength`, and return their ductility."""
+        substeps = self._substeps(chosen)
+        lanes, places = into_lanes(substeps)
+        oscillators = np.vstack([self.table[:, chosen], strength]).take(lanes, axis=1)
+        no_slots = np.full_like(lanes, -1)
+        rows = inelastic_response(
+            self.ground.values, self.kind, oscillators, substeps[lanes], no_slots, _NO_HISTORY
+        )[:, places]
+        self.rows[: _ROW["elastic_force"], chosen] = [*np.maximum(rows, 0), rows[0], strength]
+        return rows[0] / strength
+
+    def settle(self, chosen: NDArray[np.intp], targets: Floats) -> None:
+        """Give `chosen` the strengths that reach `targets`.
+
+        The search works in single precision. On the rare oscillator so sensitive that this shows,
+        the strength is moved until it brackets the target, and then bisected. If ductility jumps
+        past the target, that ends on the largest strength that exceeds it.
+        """
+        strength = self.search(chosen, targets)
+        strong, weak = np.full((2, chosen.size), np.nan)
+        for attempt in range(60):
+            reached = self.yield_at(chosen, strength)
+            strong = np.where(reached < targets, strength, strong)
+            weak = np.where(reached < targets, weak, strength)
+            unsettled = (np.abs(reached / targets - 1) > _SETTLED) & (
+                (reached < targets) | ~(strong - weak < 1e-9 * weak)
+            )
+            if not unsettled.any():
+                return
+            chosen, targets, strong, weak = (x[unsettled] for x in (chosen, targets, strong, weak))
+            stride = 1 + min(1e-5 * 3.0**attempt, 0.02)
+            strength = np.where(strong - weak < 1e-9 * weak, weak, (strong + weak) / 2)
+            strength = np.where(np.isnan(weak), strong / stride, strength)
+            strength = np.where(np.isnan(strong), weak * stride, strength)
+
+    def in_si(self) -> Floats:
+        peak, time = self.ground.peak, self.ground.dt / self.table[0]
+        rows = self.rows * peak
+        rows[_ROW["sd"]] *= time * time
+        rows[_ROW["sv"]] *= time
+        rows[_ROW["peak_input_energy"] : _ROW["psa"]] *= peak * time * time
+        return rows
+
+
+def distinct_columns(table: Floats) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """One index for each distinct column, in sorted order; and which of them each column equals."""
+    order = np.lexsort(table[::-1])
+    ordered = table[:, order]
+    starts = np.concatenate([[True], (ordered[:, 1:] != ordered[:, :-1]).any(axis=0)])
+    copies = np.empty_like(order)
+    copies[order] = np.cumsum(starts) - 1
+    return order[starts], copies
+
+
+def _respond(
+    values: Floats,
+    dt: float,
+    oscillators: Oscillators,
+    make_yield: Callable[[_Run, NDArray[np.intp]], None],
+    *,
+    keep: bool = False,
+) -> Response:
+    """The elastic response, as `make_yield(run, indexes of its oscillators)` then changes it."""
+    ground, table = Ground.of(values, dt), oscillators.table(dt)
+    rows = np.zeros((len(_ROW), table.shape[1]))
+    rigid = table[0] == 0
+    if rigid.any():
+        for name in ("sa", "psa", "strength", "elastic_force"):
+            rows[_ROW[name], rigid] = ground.peak
+        rows[_ROW["absolute_input_energy"], rigid] = ground.peak_velocity() ** 2 / 2
+    flexible = np.flatnonzero(~rigid)
+    if flexible.size and ground.peak > 0:
+        run = _Run(ground, table[:, flexible], oscillators.hysteresis, keep=keep)
+        make_yield(run, flexible)
+        rows[:, flexible] = run.in_si()
+    return Response(*rows)
+
+
+def elastic(values: Floats, dt: float, period: Floats, damping: Floats) -> Response:
+    return _respond(values, dt, Oscillators.linear(period, damping), lambda *_: None)
+
+
+def constant_ductility(
+    values: Floats, dt: float, oscillators: Oscillators, ductility: Floats
+) -> Response:
+    """The response at the largest strength that reaches each ductility."""
+
+    def make_yield(run: _Run, indexes: NDArray[np.intp]) -> None:
+        targets = ductility[indexes]
+        chosen = np.flatnonzero(targets > 1)
+        if chosen.size:
+            chosen = chosen[np.argsort(run.places[chosen], kind="stable")]
+            run.settle(chosen, targets[chosen])
+
+    return _respond(values, dt, oscillators, make_yield, keep=bool(ductility.max() > 1))
+
+
+def constant_strength(
+    values: Floats, dt: float, oscillators: Oscillators, level: Floats, *, reduced: bool
+) -> Response:
+    """The response at a yield force of `level`, or if `reduced`, of the elastic force over it.
+
+    A rigid oscillator that is too weak for the ground has no limit to tend to, and gets NaN.
+    """
+
+    def make_yield(run: _Run, indexes: NDArray[np.intp]) -> None:
+        own = level[indexes]
+        strength = run.elastic_force / own if reduced else own / run.ground.peak
+        chosen = np.flatnonzero(strength < run.elastic_force * (1 - 1e-12))
+        if chosen.size:
+            run.yield_at(chosen, strength[chosen])
+
+    response = _respond(values, dt, oscillators, make_yield)
+    response.strength[:] = response.elastic_force / level if reduced else level
+    slides = (oscillators.period == 0) & (response.strength < response.elastic_force * (1 - 1e-12))
+    for row in response[: _ROW["strength"]]:
+        row[slides] = np.nan
+    return response

@@ -1,0 +1,182 @@
+"""Spectra at constant ductility and at constant strength."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+import xarray as xr
+
+from .._arguments import Floats, Values
+from .._errors import warn
+from .._quantities import G, describe
+from .._records import Trace
+from .._traces import Calculation, Grid, map_traces
+from .._version import __version__
+from ._parameters import (
+    linear_parameters,
+    oscillators_of,
+    split_by_period,
+    spring_parameters,
+    strength_parameter,
+)
+from ._variables import VARIABLES, chosen_variables, variable
+
+if TYPE_CHECKING:
+    from .._oscillator import Response
+
+
+def spectra(
+    records: xr.Dataset,
+    period: Values | None = None,
+    *,
+    damping: Values = 0.05,
+    ductility: Values = 1,
+    hardening: Values = 0,
+    hysteresis: str = "bilinear",
+    flag_height: Values = 0.6,
+    variables: str | Iterable[str] | None = None,
+    workers: int | None = None,
+    progress: bool | None = None,
+) -> xr.Dataset:
+    """Elastic and constant-ductility spectra of energy and response, for unit mass, in SI units.
+
+    A number becomes a scalar coordinate, a list becomes a dimension, and a `DataArray` broadcasts by
+    its own dimensions. Where several strengths give a ductility, the result is at the largest.
+
+    Parameters
+    ----------
+    records : from `read`, `fetch`, `from_array` or `example`. Lazy records give lazy spectra.
+    period : in seconds; by default 79 from 0.02 to 10. Period 0 is the rigid limit.
+    damping : the fraction of critical damping.
+    ductility : peak displacement over yield displacement; 1 is elastic.
+    hardening : the stiffness after yield, as a fraction of the elastic one.
+    hysteresis : "bilinear", "peak-oriented" (Clough) or "flag" (self-centring).
+    flag_height : the drop in force when a flag spring reverses, over its yield force.
+    variables : the variables to keep; by default all.
+    workers : the number of threads; by default one for each core. It does not affect the result.
+    progress : whether to show a bar; by default, on a terminal or in a notebook after a second.
+    """
+    parameters = {
+        **linear_parameters(period, damping),
+        **strength_parameter(ductility=1 if ductility is None else ductility),
+        **spring_parameters(hardening, hysteresis, flag_height),
+    }
+    names = chosen_variables(variables, VARIABLES)
+    return _on_grid(records, parameters, hysteresis, names, workers, progress)
+
+
+def strength_spectra(
+    records: xr.Dataset,
+    period: Values | None = None,
+    *,
+    damping: Values = 0.05,
+    hardening: Values = 0,
+    yield_coefficient: Values | None = None,
+    reduction_factor: Values | None = None,
+    hysteresis: str = "bilinear",
+    flag_height: Values = 0.6,
+    variables: str | Iterable[str] | None = None,
+    workers: int | None = None,
+    progress: bool | None = None,
+) -> xr.Dataset:
+    """The variables of `spectra` at a given strength, and the `ductility_demand` there.
+
+    Give one of `yield_coefficient` (yield force over weight) and `reduction_factor` (elastic peak
+    force over yield force). That one becomes a coordinate. The other arguments are as in `spectra`.
+    """
+    strength = strength_parameter(
+        yield_coefficient=yield_coefficient, reduction_factor=reduction_factor
+    )
+    if not strength:
+        raise ValueError(
+            "strength_spectra needs a strength: give yield_coefficient or reduction_factor"
+        )
+    parameters = {
+        **linear_parameters(period, damping),
+        **strength,
+        **spring_parameters(hardening, hysteresis, flag_height),
+    }
+    names = chosen_variables(variables, (*VARIABLES, "ductility_demand"))
+    names = [name for name in names if name not in strength]
+    return _on_grid(records, parameters, hysteresis, names, workers, progress)
+
+
+def _on_grid(
+    records: xr.Dataset,
+    parameters: dict[str, xr.DataArray],
+    hysteresis: str,
+    names: list[str],
+    workers: int | None,
+    progress: bool | None,
+) -> xr.Dataset:
+    calculation = Calculation("spectra", names, _Spectrum(hysteresis, names), split_by_period)
+    result = map_traces(calculation, records, parameters, workers=workers, progress=progress)
+    return described(result, hysteresis)
+
+
+def described(result: xr.Dataset, hysteresis: str) -> xr.Dataset:
+    """Label a result with its spring, as a coordinate so that a single variable keeps it."""
+    result.coords["hysteresis"] = hysteresis
+    result.attrs["energy_xr_version"] = __version__
+    return describe(result)
+
+
+def respond(trace: Trace, grid: Grid, hysteresis: str) -> "Response":
+    """The response at whichever of ductility, yield coefficient or reduction factor `grid` has."""
+    from .._oscillator import constant_ductility, constant_strength
+
+    oscillators = oscillators_of(grid, hysteresis)
+    name = next(n for n in ("ductility", "yield_coefficient", "reduction_factor") if n in grid)
+    level = grid[name]
+    if name == "ductility":
+        response = constant_ductility(trace.values, trace.dt, oscillators, np.fmax(level, 1))
+        missed = np.abs(response.psa - level * response.strength) > 0.01 * level * response.strength
+        _warn_at(
+            trace,
+            grid,
+            missed & (grid["period"] > 0),
+            "no strength gives the ductility to 1%, because the demand jumps past it. "
+            "The result is at the largest strength that exceeds it",
+        )
+    else:
+        reduced = name == "reduction_factor"
+        force = level if reduced else level * G
+        response = constant_strength(trace.values, trace.dt, oscillators, force, reduced=reduced)
+        _warn_at(
+            trace,
+            grid,
+            np.isnan(response.sd),
+            "a rigid structure weaker than the peak ground acceleration has no finite ductility "
+            "demand, so its results are NaN",
+        )
+    for row in response:
+        row[np.isnan(level)] = np.nan
+    return response
+
+
+def _warn_at(trace: Trace, grid: Grid, points: np.ndarray, message: str) -> None:
+    if points.any():
+        first = ", ".join(f"{name} {values[points][0]:g}" for name, values in grid.items())
+        more = f" (and {points.sum() - 1} more)" if points.sum() > 1 else ""
+        warn(f"{trace.label}, {first}{more}: {message}")
+
+
+@dataclass(frozen=True)
+class _Spectrum:
+    """Computes one trace's variables. It is a class so that dask can pickle and name it."""
+
+    hysteresis: str
+    names: list[str]
+
+    def __call__(self, trace: Trace, grid: Grid) -> Floats:
+        response = respond(trace, grid, self.hysteresis)
+        known = {**response._asdict(), "period": grid["period"]}
+        with np.errstate(divide="ignore", invalid="ignore"):
+            known["yield_coefficient"] = response.strength / G
+            known["reduction_factor"] = response.elastic_force / response.strength
+            known["ductility_demand"] = response.psa / response.strength
+        # For a rigid oscillator this ratio is 0/0, which has a limit only if it stays elastic.
+        rigid = np.where(grid.get("ductility", 1) == 1, known["ductility_demand"] ** 2, np.nan)
+        known["n_absorbed"] = np.where(grid["period"] == 0, rigid, variable("n_absorbed", known))
+        return np.array([variable(name, known) for name in self.names]).reshape(-1, rigid.size)

@@ -1,0 +1,90 @@
+"""Response and energy over time."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+
+from .._arguments import Floats, Values, check_grid
+from .._quantities import G
+from .._records import Trace, acceleration_of
+from .._traces import Calculation, Grid, map_traces
+from ._grids import described, respond
+from ._parameters import (
+    linear_parameters,
+    oscillators_of,
+    split_by_period,
+    spring_parameters,
+    strength_parameter,
+)
+
+_SERIES = (
+    *("displacement", "velocity", "force", "input_energy"),
+    *("kinetic_energy", "strain_energy", "damping_energy", "hysteretic_energy"),
+)
+
+
+def response_history(
+    records: xr.Dataset,
+    period: Values,
+    *,
+    damping: Values = 0.05,
+    hardening: Values = 0,
+    ductility: Values | None = None,
+    yield_coefficient: Values | None = None,
+    hysteresis: str = "bilinear",
+    flag_height: Values = 0.6,
+    workers: int | None = None,
+    progress: bool | None = None,
+) -> xr.Dataset:
+    """Displacement, velocity, force and the energy balance at every sample, for unit mass.
+
+    Set the strength by a target `ductility` or by `yield_coefficient`; with neither, the oscillator
+    is elastic. The result has a `time` coordinate, and the `yield_coefficient` that was used. The
+    other arguments are as in `spectra`.
+    """
+    strength = strength_parameter(ductility=ductility, yield_coefficient=yield_coefficient)
+    parameters = {
+        **linear_parameters(period, damping),
+        **(strength or strength_parameter(ductility=1)),
+        **spring_parameters(hardening, hysteresis, flag_height),
+    }
+    acceleration = acceleration_of(records)
+    check_grid({**parameters, "": acceleration})
+    samples = acceleration.sizes["sample"]
+    calculation = Calculation(
+        "histories",
+        (*_SERIES, "strength"),
+        _Histories(hysteresis, samples),
+        split_by_period,
+        samples,
+    )
+    result = map_traces(calculation, records, parameters, workers=workers, progress=progress)
+    if "yield_coefficient" not in parameters:
+        result.coords["yield_coefficient"] = result["strength"].variable.isel(sample=0).copy()
+
+    steps = acceleration["dt"].variable.compute()
+    known = np.unique(steps.values[~np.isnan(steps.values)])
+    time = acceleration["sample"].variable * (known[0] if known.size == 1 else steps)
+    coords = {"sample": acceleration["sample"].variable, "time": time.transpose(..., "sample")}
+    return described(result.drop_vars("strength").assign_coords(coords), hysteresis)
+
+
+@dataclass(frozen=True)
+class _Histories:
+    hysteresis: str
+    samples: int
+
+    def __call__(self, trace: Trace, grid: Grid) -> Floats:
+        from .._oscillator import elastic, history
+
+        strength = respond(trace, grid, self.hysteresis)
+        linear = elastic(trace.values, trace.dt, grid["period"], grid["damping"])
+        oscillators = oscillators_of(grid, self.hysteresis)
+        series = history(trace.values, trace.dt, oscillators, linear, strength.strength)
+        result = np.full((len(_SERIES) + 1, grid["period"].size, self.samples), np.nan)
+        for row, name in enumerate(_SERIES):
+            result[row, :, : trace.values.size] = getattr(series, name)
+        result[-1] = strength.strength[:, None] / G
+        result[:, np.isnan(strength.sd)] = np.nan
+        return result

@@ -1,0 +1,124 @@
+"""The oscillator's arguments: checked, labelled, and divided into tasks."""
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+import xarray as xr
+
+from .._arguments import (
+    DEFAULT_PERIODS,
+    Floats,
+    Values,
+    check_ductility,
+    check_fraction,
+    check_period,
+    labelled,
+    require,
+)
+from .._errors import check_choice
+from .._records import Trace
+from .._traces import Grid, Points
+
+if TYPE_CHECKING:
+    from .._oscillator import Oscillators
+
+HYSTERESES = ("bilinear", "peak-oriented", "flag")
+
+MAX_OSCILLATORS = 1_000_000  # for one trace
+MAX_STEPS = 300_000_000  # for one oscillator: a kernel cannot be interrupted
+MAX_TOTAL_STEPS = 200_000_000_000  # for one trace: about an hour of constant-ductility search
+_STEPS_PER_PERIOD = 48  # the basis of those counts
+# A task holds at most this many oscillators and steps, to bound its memory and the wait for Ctrl-C.
+_TASK_OSCILLATORS = 256
+_TASK_STEPS = 50_000_000
+
+
+def linear_parameters(period: Values | None, damping: Values) -> dict[str, xr.DataArray]:
+    periods = labelled("period", DEFAULT_PERIODS if period is None else period)
+    dampings = labelled("damping", damping)
+    check_period(periods)
+    check_fraction("damping", dampings)
+    return {"period": periods, "damping": dampings}
+
+
+def spring_parameters(
+    hardening: Values, hysteresis: str, flag_height: Values
+) -> dict[str, xr.DataArray]:
+    check_choice("hysteresis", hysteresis, HYSTERESES)
+    hardenings, heights = labelled("hardening", hardening), labelled("flag_height", flag_height)
+    check_fraction("hardening", hardenings)
+    require("flag_height", heights, lambda height: (height >= 0) & (height <= 1), "from 0 to 1")
+    if hysteresis == "flag":
+        return {"hardening": hardenings, "flag_height": heights}
+    if heights.ndim or heights != 0.6:
+        raise ValueError(
+            f"flag_height has no meaning for a {hysteresis} spring: use hysteresis='flag'"
+        )
+    return {"hardening": hardenings}
+
+
+def strength_parameter(**given: Values | None) -> dict[str, xr.DataArray]:
+    """The one of `given` that sets the strength, if any does."""
+    names = [name for name, value in given.items() if value is not None]
+    if len(names) > 1:
+        raise ValueError(f"{' and '.join(names)} both set the strength: give only one of them")
+    arrays = {name: labelled(name, given[name]) for name in names}
+    for name, values in arrays.items():
+        # NaN in an array is how the spectra of a missing component come back in.
+        from_spectra = isinstance(given[name], xr.DataArray)
+        if name == "ductility":
+            check_ductility(values, nan_ok=from_spectra)
+        else:
+            require(name, values, lambda x: x >= 1e-12, "above 0", nan_ok=from_spectra)
+    return arrays
+
+
+def oscillators_of(grid: Grid, hysteresis: str) -> "Oscillators":
+    from .._oscillator import Oscillators
+
+    zeros = np.zeros_like(grid["period"])
+    springs = grid.get("hardening", zeros), grid.get("flag_height", zeros)
+    return Oscillators(grid["period"], grid["damping"], *springs, hysteresis)
+
+
+def check_work(trace: Trace, period: Floats) -> Floats:
+    """Refuse work that would never finish. Returns roughly the steps of each oscillator."""
+    if period.size > MAX_OSCILLATORS:
+        raise ValueError(
+            f"the grid has {period.size:,} oscillators for each trace, and the limit is "
+            f"{MAX_OSCILLATORS:,}. Each list becomes a dimension of its own: to pair values up, "
+            "pass each as an xarray.DataArray along one shared dimension"
+        )
+    per_sample = _STEPS_PER_PERIOD * trace.dt / np.where(period > 0, period, np.inf)
+    steps = trace.values.size * np.maximum(np.ceil(per_sample), 1)
+    if steps.max() > MAX_STEPS:
+        raise ValueError(
+            f"{trace.label}: period={period[steps.argmax()]:g} needs {steps.max():,.0f} steps over "
+            f"this trace's {trace.values.size * trace.dt:,.0f} s, and the limit is {MAX_STEPS:,}. "
+            "Use longer periods (0 is the rigid limit), or trim the record"
+        )
+    if steps.sum() > MAX_TOTAL_STEPS:
+        raise ValueError(
+            f"{trace.label}: the grid needs {steps.sum():.1e} steps on this trace, and the limit is "
+            f"{MAX_TOTAL_STEPS:.0e}. Use a smaller grid, or trim the record"
+        )
+    return steps
+
+
+def split_by_period(trace: Trace, grid: Grid, parts: int) -> Sequence[Points]:
+    """Tasks of about equal work. The ductilities of an oscillator stay together, to share a scan."""
+    steps = check_work(trace, grid["period"])
+    if parts == 1 and steps.size <= _TASK_OSCILLATORS and steps.sum() <= _TASK_STEPS:
+        return [slice(None)]
+    from .._oscillator import distinct_columns
+
+    distinct, copies = distinct_columns(oscillators_of(grid, "").table(trace.dt))
+    work = np.bincount(copies, steps)
+    before = np.cumsum(work) - work
+    parts = max(parts, math.ceil(work.sum() / _TASK_STEPS))
+    share = np.floor((before + work / 2) * parts / work.sum())
+    task = (share + np.arange(distinct.size) // _TASK_OSCILLATORS)[copies]
+    order = np.argsort(task, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(task[order])) + 1)[::-1]

@@ -1,0 +1,89 @@
+"""The variables of a spectrum, and how some follow from others."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from .._errors import check_choice
+from .._quantities import VELOCITY_OF, G, describe
+
+VARIABLES = (
+    "input_energy",
+    "peak_input_energy",
+    "absolute_input_energy",
+    "damping_energy",
+    "hysteretic_energy",
+    "absorbed_energy",
+    *VELOCITY_OF.values(),
+    "n_absorbed",
+    "sd",
+    "sv",
+    "sa",
+    "psv",
+    "psa",
+    "yield_coefficient",
+    "reduction_factor",
+)
+RATIOS = ("n_absorbed", "reduction_factor", "ductility_demand")
+ENERGIES = tuple(name for name in VARIABLES if name.endswith("_energy"))
+
+
+def chosen_variables(variables: str | Iterable[str] | None, offered: tuple[str, ...]) -> list[str]:
+    if variables is None:
+        return list(offered)
+    names = [variables] if isinstance(variables, str) else list(dict.fromkeys(variables))
+    if not names:
+        raise ValueError("variables is empty: name at least one, or pass None for all")
+    return [check_choice("variables", name, offered) for name in names]
+
+
+def _frequency(period: Any) -> Any:
+    """ω; 0 for a rigid oscillator, whose displacement and absorbed energy are 0 too."""
+    return 2 * np.pi * (period > 0) / (period + (period == 0))
+
+
+def _n_absorbed(known: Any) -> Any:
+    strength, period = known["yield_coefficient"] * G, known["period"]
+    return 2 * known["absorbed_energy"] * (_frequency(period) / strength) ** 2
+
+
+def _velocity(energy: str) -> Callable[[Any], Any]:
+    return lambda known: np.sqrt(2 * known[energy])
+
+
+# Each formula takes a mapping of numpy arrays or a Dataset alike.
+_FORMULAS: dict[str, Callable[[Any], Any]] = {
+    **{velocity: _velocity(energy) for energy, velocity in VELOCITY_OF.items()},
+    "psv": lambda known: _frequency(known["period"]) * known["sd"],
+    "n_absorbed": _n_absorbed,
+}
+
+
+def variable(name: str, known: Any) -> Any:
+    """The variable `name`, taken from `known` or worked out from it. Ratios of zeros are NaN."""
+    if name in known:
+        return known[name]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return _FORMULAS[name](known)
+
+
+def derive(spectra: xr.Dataset) -> xr.Dataset:
+    """Add each variable that follows from those present, to constant-ductility spectra above T = 0."""
+    spectra = spectra.copy()
+    if "sd" in spectra and "psa" not in spectra:
+        spectra["psa"] = spectra["sd"] * _frequency(spectra["period"]) ** 2
+    elastic = "ductility" in spectra.dims and 1 in spectra.indexes["ductility"]
+    if elastic and "yield_coefficient" in spectra and "reduction_factor" not in spectra:
+        strength = spectra["yield_coefficient"]
+        spectra["reduction_factor"] = strength.sel(ductility=1, drop=True) / strength
+    for name in _FORMULAS:
+        try:
+            spectra[name] = variable(name, spectra)
+        except KeyError:
+            continue
+    names = [name for name in VARIABLES if name in spectra]
+    order = list(spectra[names[0]].dims) if names else []
+    others = [name for name in spectra.data_vars if name not in names]
+    return describe(spectra[names + others].transpose(*order, ...))
