@@ -162,7 +162,7 @@ def _inputs(
     """The arguments that broadcast, and the options that go to the equation as they are."""
     explicit = {key for key, value in bound.arguments.items() if value is not None}
     bound.apply_defaults()
-    inputs, others = {}, {}
+    inputs, others = {}, dict[str, Any]()
     for key, value in bound.arguments.items():
         parameter = bound.signature.parameters[key]
         is_known = key in (*QUANTITIES, *declaration.limits, *declaration.choices)

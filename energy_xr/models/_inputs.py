@@ -17,10 +17,14 @@ SPECTRAL = ("psv", "max_psv")
 #: Coordinates that describe an oscillator. Metadata picks them up from `.sel()` by accident.
 SETTINGS = ("component", "damping", "ductility", "hardening", "hysteresis", "flag_height", "period")
 
-_NOT_NEGATIVE = ("period", "repi", "rjb", "rrup", "arias", "characteristic_intensity", "pga_g")
-_NOT_NEGATIVE += ("manfredi_index", "characteristic_period", *SPECTRAL)
-_POSITIVE = ("ss_g", "s1_g", "sds_g", "sd1_g", "ag_g", "alpha_max", "soil_factor")
-_POSITIVE += ("t_b", "t_c", "t_d", "t_g", "t_l")
+_NOT_NEGATIVE = (
+    *("period", "repi", "rjb", "rrup", "pga_g", *SPECTRAL),
+    *("arias", "characteristic_intensity", "manfredi_index", "characteristic_period"),
+)
+_POSITIVE = (
+    *("ss_g", "s1_g", "sds_g", "sd1_g", "ag_g", "alpha_max", "soil_factor"),
+    *("t_b", "t_c", "t_d", "t_g", "t_l"),
+)
 _STRONGEST_G = 6
 
 
@@ -134,7 +138,7 @@ def coordinates(inputs: Mapping[str, xr.DataArray]) -> dict[Hashable, xr.Variabl
 def periods_of(psv: xr.DataArray) -> xr.DataArray:
     if "period" not in psv.coords:
         raise ValueError(
-            "psv must be a DataArray with the coordinate 'period', as in "
-            "xr.DataArray(values, coords={'period': periods})"
+            "psv needs its periods: pass xr.DataArray(values, coords={'period': periods}), "
+            "or --period on the command line"
         )
     return as_input("period", bare(psv["period"]))

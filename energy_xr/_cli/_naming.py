@@ -1,0 +1,189 @@
+"""Naming a model on the command line, and giving its arguments as options."""
+
+import argparse
+import importlib.util
+import inspect
+import itertools
+import sys
+import traceback
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from .. import models
+from .._arguments import DEFAULT_PERIODS
+from .._compare._candidate import Candidate, name_of
+from .._compare._observed import quantity_of
+from .._errors import listing
+from .._quantities import QUANTITIES, describe
+from .._storage import open_netcdf
+from ..models._calling import UNNAMED, call
+from ..models._inputs import as_input, bare, check_together, coordinates
+
+Model = Callable[..., Any]
+
+MODEL_HELP = "a name from `energy-xr models`, file.py:function, or a model saved by `energy-xr fit`"
+_USERS_MODULE = "_energy_xr_model_"
+
+
+def find_model(text: str) -> Model:
+    """A published model, a function in a Python file, or a fitted model in a netCDF file."""
+    names = list(models.available().index)
+    if (name := text.lower().replace("-", "_")) in names:
+        return getattr(models, name)
+    file, _, function = text.rpartition(":")
+    if file.endswith(".py"):
+        return _from_file(Path(file).expanduser(), function)
+    if text.endswith(".py"):
+        raise ValueError(f"name the function in {text} too, as {text}:my_model")
+    if text.endswith((".nc", ".nc4")) or Path(text).is_file():
+        from ..fit import load
+
+        return load(text)
+    raise ValueError(
+        f"the model {text!r} is unknown: choose from {listing(names, 40)}, or give "
+        "file.py:function, or the file of a fitted model"
+    )
+
+
+def _from_file(path: Path, function: str) -> Model:
+    spec = importlib.util.spec_from_file_location(_USERS_MODULE + path.stem, path)
+    if not path.is_file() or spec is None or spec.loader is None:
+        raise ValueError(f"{path}: no such file")
+    module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
+    sys.path.append(str(path.resolve().parent))  # it may import its neighbours, as a script can
+    try:
+        with users_errors():
+            spec.loader.exec_module(module)
+    except SyntaxError as error:
+        raise ValueError(f"{path}, line {error.lineno}: {error.msg}") from None
+    if not callable(model := getattr(module, function, None)):
+        own = [n for n, v in vars(module).items() if getattr(v, "__module__", "") == spec.name]
+        raise ValueError(f"{path} has no function {function!r}: it has {listing(own) or 'none'}")
+    return model
+
+
+@contextmanager
+def users_errors() -> Iterator[None]:
+    """Report a fault in a user's own Python file as one line that says where it is."""
+    try:
+        yield
+    except Exception as error:
+        cause = error.__cause__ or error
+        places = [
+            f"{frame.f_code.co_filename}, line {line}"
+            for frame, line in traceback.walk_tb(cause.__traceback__)
+            if frame.f_globals.get("__name__", "").startswith(_USERS_MODULE)
+        ]
+        if not places:
+            raise
+        raise ValueError(f"{places[-1]}: {type(cause).__name__}: {cause}") from error
+
+
+def parse_value(text: str) -> Any:
+    try:
+        return float(text)
+    except ValueError:
+        return {"true": True, "false": False}.get(text.lower(), text)
+
+
+class ModelOptions:
+    """A model's arguments as options. Several values make a list.
+
+    If the model takes `psv`, and `argv` names a design code for it, the code's are options too.
+    """
+
+    def __init__(self, model: Model, argv: Sequence[str] = ()) -> None:
+        self._model = Candidate.of(model)
+        self._code = None
+        if "psv" in self._model.open:
+            words = [part for word in argv for part in word.split("=", 1)]
+            source = dict(itertools.pairwise(words)).get("--psv", "")
+            if source.lower().replace("-", "_") in models.available().index:
+                self._code = Candidate.of(find_model(source))
+        self._added: list[str] = []
+
+    def add_to(self, parser: argparse.ArgumentParser, skip: Collection[str] = ()) -> None:
+        """Add an option for each argument, but for those in `skip`."""
+        group = parser.add_argument_group("the model's arguments")
+        for model in filter(None, [self._model, self._code]):
+            # A spectrum that is typed in, or read from a file, needs its periods too.
+            periods = {"period": None} if "psv" in model.open else {}
+            for name, default in (model.open | periods).items():
+                if name in skip or name in self._added:
+                    continue
+                self._added.append(name)
+                choices = model.declaration.choices.get(name, ())
+                group.add_argument(
+                    *dict.fromkeys([f"--{name.replace('_', '-')}", f"--{name}"]),
+                    dest=f"model_{name}",
+                    nargs="*" if any(choice is True for choice in choices) else "+",
+                    required=default is inspect.Parameter.empty and name != "period",
+                    metavar="X",
+                    help=_help(name, default, choices).replace("%", "%%"),
+                )
+
+    def evaluate(self, args: argparse.Namespace, **more: Any) -> xr.Dataset:
+        """Call the model with the options that were given, and any arguments in `more`."""
+        given = {}
+        for name in self._added:
+            if (texts := getattr(args, f"model_{name}")) is not None:
+                values = [parse_value(text) for text in texts] or [True]  # a flag on its own
+                given[name] = values[0] if len(values) == 1 else values
+        given |= more
+        if self._code is not None:
+            given["psv"] = self._code_spectrum(self._code, given)
+        elif "psv" in given:
+            given["psv"] = _given_spectrum(given["psv"], given.get("period"))
+        return _evaluate(self._model, given)
+
+    def _code_spectrum(self, code: Candidate, given: dict[str, Any]) -> xr.DataArray:
+        if "psv" not in code.declaration.quantities:
+            raise ValueError(f"--psv {name_of(code.function)} is no design code, and gives no psv")
+        psv = _evaluate(code, given)["psv"]
+        limit = self._model.declaration.limits.get("period")
+        if limit is None or "period" in given:
+            return psv
+        return psv.sel(period=slice(limit.low, limit.high))
+
+
+def _help(name: str, default: Any, choices: Sequence[Any]) -> str:
+    if name == "psv":
+        return "a design code (with its own options), a netCDF file of spectra, or values in m/s"
+    units, long_name = QUANTITIES.get(name, (None, ""))
+    parts = [long_name + (f" in {units}" if units not in (None, "1") else ""), listing(choices)]
+    if default is not None and default is not inspect.Parameter.empty:
+        parts.append(f"default {default}")
+    return "; ".join(filter(None, parts))
+
+
+def _given_spectrum(psv: Any, period: Any) -> Any:
+    if isinstance(psv, str):
+        return quantity_of(open_netcdf(psv), "psv", {} if period is None else {"period": period})
+    if period is None:
+        return psv
+    if np.shape(psv) != np.shape(period):
+        raise ValueError("--psv needs one value for each of --period")
+    return as_input("period", period).copy(data=as_input("psv", psv).values)
+
+
+def _evaluate(model: Candidate, given: dict[str, Any]) -> xr.Dataset:
+    arguments = {name: value for name, value in given.items() if name in model.open}
+    with users_errors():
+        if model.declaration.quantities:
+            return model.function(**arguments)
+        if model.open.get("period", 0) in (None, inspect.Parameter.empty):
+            arguments.setdefault("period", DEFAULT_PERIODS)
+        inputs = {name: as_input(name, value) for name, value in arguments.items()}
+        check_together(inputs)
+        result = call(model.function, {n: bare(a, ["period"]) for n, a in inputs.items()})
+    name = name_of(model.function)
+    if UNNAMED in result:
+        raise ValueError(f"{name} does not name its result: return xr.Dataset({{'v_input': ...}})")
+    taken = {*result.variables}
+    coords = {key: value for key, value in coordinates(inputs).items() if key not in taken}
+    return describe(result.assign_coords(coords).assign_attrs(model=name))

@@ -1,0 +1,53 @@
+"""energy-xr predict: evaluate a model or a design code."""
+
+import argparse
+from collections.abc import Sequence
+
+import xarray as xr
+
+from .._storage import check_output, save_result, tidy
+from . import _figures
+from ._columns import aligned, cell
+from ._naming import MODEL_HELP, ModelOptions, find_model
+
+_MOST_ROWS = 500
+
+
+def main(parser: argparse.ArgumentParser, argv: Sequence[str]) -> None:
+    parser.allow_abbrev = False
+    parser.add_argument("model", metavar="MODEL", help=MODEL_HELP)
+    parser.add_argument("-o", "--output", help="save the result, as .nc or .csv")
+    parser.add_argument("--plot", metavar="FIGURE", help="draw the median and its ±σ band")
+    parser.epilog = "Each model has options of its own: see energy-xr predict MODEL --help."
+    if not argv or argv[0].startswith("-"):
+        if not {"-h", "--help"} & set(argv):
+            parser.error("name the MODEL first, before any option")
+        parser.parse_args(["--help"])
+    options = ModelOptions(find_model(argv[0]), argv)
+    options.add_to(parser)
+    args = parser.parse_args(argv)
+    if args.output:
+        check_output(args.output)
+    if args.plot:
+        _figures.check(args.plot)
+
+    prediction = options.evaluate(args)
+    if args.plot:
+        _figures.prediction(prediction, args.plot, title=prediction.attrs["model"])
+    if args.output:
+        save_result(prediction, args.output)
+    print(_report(prediction))
+
+
+def _report(prediction: xr.Dataset) -> str:
+    settings = [
+        f"{key} {cell(c.item(), 'g')}" for key, c in prediction.coords.items() if not c.ndim
+    ]
+    table = tidy(prediction.reset_coords(drop=True))
+    units = [prediction[name].attrs.get("units", "") for name in table]
+    rows = [list(table), ["" if text == "1" else text for text in units]]
+    rows += [list(map(cell, row)) for row in table.head(_MOST_ROWS).itertuples(index=False)]
+    lines = [f"{prediction.attrs['model']}: {', '.join(settings)}", aligned(rows)]
+    if len(table) > _MOST_ROWS:
+        lines.append(f"These are the first {_MOST_ROWS} of {len(table):,} rows: -o saves them all.")
+    return "\n".join(lines)

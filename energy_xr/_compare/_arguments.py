@@ -1,0 +1,106 @@
+"""Filling a model's arguments by name from observed spectra."""
+
+import inspect
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from .._errors import listing
+from .._intensity import MEASURES
+from .._quantities import G
+from .._records import HORIZONTALS, METADATA
+from ..models._inputs import SETTINGS, SPECTRAL, bare
+from ._candidate import Candidate
+from ._observed import MAXIMA, TWINS, by_rule, check_si, narrowed, quantity_of, source_of
+
+_ELASTIC = (*SPECTRAL, "psa")
+_CLASSES = {
+    "site_class": "ex.models.chinese_class(observed.vs30)",
+    "group": "ex.models.chinese_group(observed.site_class, observed.characteristic_period)",
+    "soil": "ex.models.lopez_almansa_soil(observed.vs30)",
+    "surface_magnitude": "observed.magnitude",
+    "impulsive": "ex.models.is_impulsive(observed.manfredi_index.sel(component=['H1', 'H2'])"
+    ".min('component'))",
+}
+
+
+def fill(
+    model: Candidate, observed: xr.Dataset, wanted: Mapping[str, Any]
+) -> dict[str, xr.DataArray]:
+    """The open arguments that `observed` has values for, at the `wanted` oscillators."""
+    rule, inputs = model.declaration.component, {}
+    for name, default in model.open.items():
+        # The SRSS of two peaks is no record's PGA: there `pga_g` is a design value.
+        is_peak = name == "pga_g" and rule != "srss"
+        if name in wanted:
+            values = np.asarray(wanted[name])
+            inputs[name] = xr.DataArray(values, {name: values}, [name] * values.ndim)
+        elif name in observed.dims and name not in ("record", "component"):
+            inputs[name] = bare(observed[name])
+        elif name != "component" and source_of(observed, name):
+            inputs[name] = _take(observed, name, wanted, rule)
+        elif is_peak and "pga" in observed:
+            inputs[name] = _take(observed, "pga", wanted, rule) / G
+        elif default is inspect.Parameter.empty or is_peak or _is_the_records_own(name):
+            raise ValueError(f"cannot fill the argument {name}: {_remedy(name)}")
+    return inputs
+
+
+def _is_the_records_own(name: str) -> bool:
+    """Whether a default would stand in, unseen, for something that each record has."""
+    return name in (*METADATA, *MEASURES, *_ELASTIC, *MAXIMA)
+
+
+def _take(observed: xr.Dataset, name: str, wanted: Mapping[str, Any], rule: str) -> xr.DataArray:
+    if name in _ELASTIC:
+        springs = [dim for dim in ("hardening", "hysteresis") if dim in observed.dims]
+        elastic = {**wanted, "ductility": 1, **{dim: observed[dim].values[0] for dim in springs}}
+        return bare(quantity_of(observed, name, elastic, rule), ["component", "damping", "period"])
+    is_spectrum = name in TWINS or (name in observed and "period" in observed[name].dims)
+    if is_spectrum or name in MAXIMA:
+        return bare(quantity_of(observed, name, wanted, rule))
+
+    array = observed[name].drop_vars(name, errors="ignore")
+    check_si(array, "observed")
+    for key in wanted.keys() & set(array.dims):
+        array = narrowed(array, key, wanted[key])
+    if name in MEASURES and "component" in array.dims:
+        array = by_rule(array, rule)
+    elif "component" in array.dims:
+        array = by_rule(array, rule) if rule == "single" else _same_for_both(name, array, rule)
+    return bare(array.fillna("").astype(str) if array.dtype.kind == "O" else array)
+
+
+def _same_for_both(name: str, array: xr.DataArray, rule: str) -> xr.DataArray:
+    """A user's own value, for which no way of combining two components is known."""
+    both = array.isel(component=array["component"].isin([*HORIZONTALS, rule]).values)
+    first, last = (bare(both.isel(component=index)) for index in (0, -1))
+    if not first.equals(last):
+        raise ValueError(
+            f"{name} differs between H1 and H2, but the component rule {rule} needs one value "
+            "for each record: combine the two first"
+        )
+    return first
+
+
+def _remedy(name: str) -> str:
+    if name in (*MEASURES, "pga_g"):
+        supply = "add the intensity measures, with observed.merge(ex.intensity(records))"
+    elif name in (*_ELASTIC, *MAXIMA):
+        supply = f"pass spectra that hold {MAXIMA.get(name, name)}"
+    else:
+        values = _CLASSES.get(name, "..." if name in SETTINGS else "('record', values)")
+        supply = f"add it, with observed.assign_coords({name}={values})"
+    return f"{supply}, or set it for all records with functools.partial(model, {name}=...)"
+
+
+def not_from_records(model: Candidate, inputs: Mapping[str, xr.DataArray]) -> str:
+    """The arguments that were fixed, or left at their defaults, as text."""
+    defaults = {name: value for name, value in model.open.items() if name not in inputs}
+    return listing(
+        f"{name}={np.asarray(value).tolist()}" if np.size(value) < 5 else f"{name}=…"
+        for name, value in (defaults | model.fixed).items()
+        if name not in SETTINGS and isinstance(value, str | int | float | list | tuple)
+    )

@@ -1,0 +1,166 @@
+"""One model's residuals and scores."""
+
+import functools
+import operator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from .._errors import listing, warn
+from .._quantities import VELOCITY_OF
+from .._records import COMPONENTS
+from ..models._calling import UNNAMED, call
+from ..models._categories import is_missing
+from ..models._inputs import SETTINGS, as_input, bare, positions
+from ..models._limits import outside
+from ._arguments import fill, not_from_records
+from ._candidate import Candidate
+from ._observed import TWINS, check_si, quantity_of, twin_of
+from ._oscillator import oscillators, settle_spring
+from ._statistics import statistics
+
+_DISTANCES = ("rjb", "repi", "rrup")
+
+
+def score(
+    label: str, model: Candidate, observed: xr.Dataset, quantity: str | None, within_limits: bool
+) -> xr.Dataset:
+    """Scores along the periods, dampings and ductilities that the model covers."""
+    wanted = oscillators(model, observed, within_limits)
+    inputs = fill(model, observed, wanted)
+    predicted = _predict(label, model, inputs, within_limits)
+
+    # What a result says of itself outranks what was assumed, as when a function wraps a model.
+    model, wanted = _as_labelled(model, wanted, predicted, observed)
+    refilled = fill(model, observed, wanted)
+    if any(not refilled[key].equals(inputs[key]) for key in inputs.keys() - set(SETTINGS)):
+        predicted = _predict(label, model, refilled, within_limits)
+
+    name, median, sigma = _median_and_sigma(model, predicted, quantity)
+    wanted = settle_spring(label, model, observed, wanted)
+    actual = quantity_of(observed, name, wanted, model.declaration.component)
+    for key in ("damping", "ductility"):
+        if key in wanted and key not in actual.coords:
+            told = listing(np.ravel(wanted[key]))
+            warn(f"{label}: observed has no coordinate {key}, and is taken to be at {told}")
+    residual = _residual(label, actual, _on_grid_of(actual, median))
+
+    known = [key for key in _DISTANCES if key in actual.coords and actual[key].notnull().any()]
+    distance = next(iter([key for key in known if key in inputs] or known), "")
+    scores = statistics(residual, None if sigma is None else _on_grid_of(actual, sigma), distance)
+    return scores.assign_coords(
+        quantity=name,
+        component_rule=model.declaration.component,
+        distance_measure=distance,
+        fixed_arguments=not_from_records(model, inputs),
+    )
+
+
+def _predict(
+    label: str, model: Candidate, inputs: dict[str, xr.DataArray], within_limits: bool
+) -> xr.Dataset:
+    """The model's result for the records that have all of its inputs."""
+    if within_limits:
+        inputs = _within_limits(model, inputs)
+    gaps = {name: bare(is_missing(array)) for name, array in inputs.items()}
+    lacking = functools.reduce(operator.or_, gaps.values(), xr.DataArray(False))
+    if lacking.all():
+        names = listing(name for name, gap in gaps.items() if gap.any())
+        inside = " inside its limits" if within_limits else ""
+        warn(f"{label}: no record is scored, for want of {names}{inside}")
+    elif "record" in lacking.dims and not model.declaration.quantities:
+        # A declared model passes NaN through, but a plain function might fail on it.
+        useful = ~lacking.all([dim for dim in lacking.dims if dim != "record"]).values
+        inputs = {key: a.isel(record=useful, missing_dims="ignore") for key, a in inputs.items()}
+    with np.errstate(divide="ignore", invalid="ignore"):
+        predicted = call(model.function, inputs)
+    for gap in gaps.values():
+        if gap.any():
+            predicted = predicted.where(~gap)
+    return predicted
+
+
+def _within_limits(model: Candidate, inputs: dict[str, xr.DataArray]) -> dict[str, xr.DataArray]:
+    """The inputs, with NaN for each value that is outside the model's limits."""
+    declaration, values = model.declaration, model.open | model.fixed | inputs
+    conditions = {
+        key: bare(as_input(key, values[key], declaration.choices.get(key)))
+        for limit in declaration.limits.values()
+        for key in limit.when
+    }
+    strays = outside(declaration.limits, inputs | conditions)
+    return inputs | {name: inputs[name].where(~beyond) for name, beyond in strays.items()}
+
+
+def _as_labelled(
+    model: Candidate, wanted: dict[str, Any], predicted: xr.Dataset, observed: xr.Dataset
+) -> tuple[Candidate, dict[str, Any]]:
+    """The model and its oscillators, as the coordinates of its result state them."""
+    told = {key: predicted[key].values for key in SETTINGS if key in predicted.coords}
+    if (labels := told.pop("component", None)) is not None:
+        first = str(labels.flat[0])
+        rule = "single" if first in COMPONENTS else first
+        model = replace(model, declaration=replace(model.declaration, component=rule))
+    if np.ndim(told.get("period", 0)) and "period" in observed.coords:
+        own = told["period"]
+        told["period"] = own[[positions(observed["period"], t) is not None for t in own]]
+        if told["period"].size == 0:
+            raise ValueError("observed has none of its periods: give it an argument `period`")
+    return model, wanted | told
+
+
+def _median_and_sigma(
+    model: Candidate, predicted: xr.Dataset, quantity: str | None
+) -> tuple[str, xr.DataArray, xr.DataArray | None]:
+    returned = [str(name) for name in predicted if not str(name).endswith("_sigma")]
+    own = model.declaration.quantities or returned
+    if returned == [UNNAMED] and quantity is not None:
+        return quantity, predicted[UNNAMED], None
+    if returned in ([UNNAMED], []):
+        raise ValueError(
+            "its result does not name a quantity: return xr.Dataset({'v_input': ...}), or pass "
+            "quantity='v_input'"
+        )
+    twin = TWINS.get(quantity or "")
+    name = quantity if quantity in own else twin if twin in own else None
+    if name is None and quantity is not None and len(own) > 1:
+        raise ValueError(f"it does not predict quantity={quantity!r}: choose from {listing(own)}")
+    name = name or own[0]
+    median, sigma = predicted[name], predicted.get(f"{name}_sigma")
+    check_si(median, "its result")
+    if name == twin and quantity is not None:
+        power = 0.5 if name in VELOCITY_OF else 2
+        return quantity, twin_of(median, name), None if sigma is None else sigma * power
+    return name, median, sigma
+
+
+def _on_grid_of(actual: xr.DataArray, predicted: xr.DataArray) -> xr.DataArray:
+    """A prediction at the observed labels, whose numbers may be rounded another way."""
+    if "component" in predicted.coords and predicted["component"].values.flat[0] in COMPONENTS:
+        predicted = (
+            predicted if "component" in predicted.dims else predicted.expand_dims("component")
+        )
+    for key in {str(dim) for dim in predicted.dims} & set(actual.coords):
+        if key not in predicted.indexes:
+            continue
+        labels = actual[key].values
+        if labels.dtype.kind == "f":
+            at = positions(predicted[key], labels)
+            predicted = predicted.isel({key: at}).assign_coords({key: np.ravel(labels)})
+        else:
+            predicted = predicted.reindex({key: np.ravel(labels)})
+        predicted = predicted if key in actual.dims else predicted.squeeze(key)
+    if unlabelled := [d for d in predicted.dims if d not in (*actual.dims, *predicted.indexes)]:
+        raise ValueError(f"its result has the unknown dimension {listing(unlabelled)}")
+    return bare(predicted)
+
+
+def _residual(label: str, actual: xr.DataArray, median: xr.DataArray) -> xr.DataArray:
+    # A record that never yields has no hysteretic energy, and zero has no logarithm.
+    actual = actual.where((actual > 0) & (actual < np.inf))
+    absurd = (median <= 0) | (median == np.inf)
+    if count := int((absurd & actual.notnull()).sum()):
+        warn(f"{label}: {count:,} predictions are not positive and finite, and are left out")
+    return xr.ufuncs.log(actual / median.where(~absurd)).drop_attrs(deep=False)
