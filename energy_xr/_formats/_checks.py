@@ -2,17 +2,20 @@
 
 import numpy as np
 
+from .._arguments import Floats
 from .._quantities import G
 from ._channel import Channel
 
 _PEAK_DOUBT, _PEAK_REFUSAL = 0.005, 0.05  # misfit beyond the header's rounding
 _LARGEST_PEAK, _SMALLEST_PEAK = 5 * G, 1e-7 * G  # the largest on record is about 4 g
 _OFFSET = 0.5  # mean over standard deviation
-_DRIFT = 0.7  # velocity over the last twentieth, as a share of its peak
-_CHANCE = 2.0  # standard errors by which the mean of zero-mean noise may differ from zero
+_CHANCE = 3.0  # standard errors by which plain noise may seem to have a mean or a slope
+_STRAIGHT = 0.97  # correlation with time of a velocity that runs away
+_DRIFT = 0.7  # its mean over the last twentieth, as a share of its peak
+_BOW = 1.8  # mean velocity over its standard deviation: 2.2 for a parabola, 1.4 for 1 - cos
 
-UNPROCESSED = "may be unprocessed: see ex.process.baseline and ex.process.bandpass"
-IMPLAUSIBLE = "has an implausible peak: check its units"
+UNPROCESSED = "looks unprocessed (see ex.process.baseline and ex.process.bandpass)"
+IMPLAUSIBLE = "has an implausible peak (check its units)"
 UNLIKE_HEADER = "does not quite have the peak that its header states"
 
 
@@ -32,15 +35,33 @@ def doubts(channel: Channel) -> dict[str, str]:
         found[IMPLAUSIBLE] = f"{peak / G:.3g} g"
     if _peak_misfit(channel) > _PEAK_DOUBT:
         found[UNLIKE_HEADER] = _peaks(channel)
-    mean, spread = values.mean(), values.std()
-    if abs(mean) > _CHANCE * spread / np.sqrt(values.size):
-        velocity = np.cumsum(values) * channel.dt
-        final = velocity[-(values.size // 20 + 1) :].mean()
-        if abs(mean) > _OFFSET * spread:
-            found[UNPROCESSED] = f"an offset of {mean:.3g} m/s²"
-        elif abs(final) > _DRIFT * np.abs(velocity).max():
-            found[UNPROCESSED] = f"an offset or drift takes its velocity to {velocity[-1]:.3g} m/s"
+    if evidence := _baseline_error(values, channel.dt):
+        found[UNPROCESSED] = evidence
     return found
+
+
+def _baseline_error(values: Floats, dt: float) -> str:
+    """Evidence of an offset, or of a velocity that runs away or bows; empty if there is none."""
+    if values.size < 20:
+        return ""
+    mean, spread = values.mean(), values.std()
+    noise = _CHANCE * spread / np.sqrt(values.size)
+    if abs(mean) > max(noise, _OFFSET * spread):
+        return f"an offset of {mean:.3g} m/s²"
+    velocity = np.cumsum(values) * dt
+    final, largest = velocity[-(values.size // 20) :].mean(), np.abs(velocity).max()
+    if abs(final) > _DRIFT * largest and (
+        abs(mean) > noise or _correlation_with_time(velocity[values.size // 2 :]) > _STRAIGHT
+    ):
+        return f"an offset of {mean:.3g} m/s², and its velocity drifts to {velocity[-1]:.3g} m/s"
+    bowed = abs(velocity.mean()) > _BOW * velocity.std()
+    if bowed and _correlation_with_time(values) > _CHANCE / np.sqrt(values.size):
+        return f"its velocity drifts by up to {largest:.3g} m/s"
+    return ""
+
+
+def _correlation_with_time(series: Floats) -> float:
+    return abs(np.corrcoef(series, np.arange(series.size))[0, 1]) if series.std() > 0 else 0.0
 
 
 def _peak_misfit(channel: Channel) -> float:

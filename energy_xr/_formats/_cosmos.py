@@ -7,6 +7,7 @@ import numpy as np
 
 from .._arguments import Floats
 from .._quantities import G
+from .._units import parse_units
 from . import _headers as headers
 from ._channel import Channel, Content, Options, Peak, not_acceleration
 from ._headers import find
@@ -88,7 +89,10 @@ class _Block:
             factor = self._per_count()
             offset = values.mean()
         else:
-            factor = options.factor(_UNITS.get(self.integers[3], unit))
+            coded = _UNITS.get(self.integers[3], unit)
+            factor = options.factor(coded)
+            if parse_units(unit) not in (None, factor):
+                raise ValueError(f"its header gives two units, {coded} and {unit}")
             offset = 0.0
         peak = abs(float(self.reals[64])) * factor
         label, component = self._direction()
@@ -98,7 +102,7 @@ class _Block:
         location = find(r"location *:(.*)", self.lines[8])
         title = "" if find(r"^(rcrd|record) of \w{3} \w{3} ", self.lines[1]) else self.lines[1][:40]
         seed = find(r"<SCNL> *[^.\s]*\.(\S+)", "\n".join(self.comments))
-        repi = self.reals[17]
+        repi = float(self.reals[17])
         return Channel(
             (values - offset) * factor,
             options.step(self._step()),
@@ -106,11 +110,12 @@ class _Block:
             component or ("V" if seed[2:3] == "Z" else ""),
             record=headers.record_name(code, origin or start, location),
             sensor=headers.slug(f"V{self.integers[1]:g}", seed[:2], seed.rpartition(".")[2]),
-            identity=(self.lines[4][:31], origin or start, location),
+            identity=(self.lines[4][:31], origin or start[:16], location),
             metadata=headers.metadata(
-                f"{re.sub(r'(?i)^(rcrd|record) of | of .*', '', title)} {origin}",
+                f"{re.sub(r'(?i)^(rcrd|record) of |(?<=quake) of .*', '', title)} {origin}",
                 find(r"code: *\S+ +\S+ +(.*)", self.lines[4]) or code,
-                dict(zip(("Mw", "Ms", "ML"), self.reals[13:16].tolist(), strict=True)),
+                headers.magnitudes(self.lines[2])
+                or dict(zip(("Mw", "Ms", "ML"), self.reals[13:16].tolist(), strict=True)),
                 repi=repi if repi >= 0 else headers.distance(self.reals[10:12], self.reals[1:3]),
             ),
             peak=Peak(peak, 1e-3 * factor, offset * factor) if peak > 0 else None,

@@ -10,11 +10,14 @@ from ._numbers import check_count, check_length, numbers
 
 TITLE = "Taiwan CWB"
 
-_FIRST_LINE = re.compile(r"# ?(Earthquake Information|Station Information|StationCode:)")
+_SIGNS = re.compile(
+    r"^#((Earthquake|Station) Information|StationCode:|EpicenterLong|AmplitudeUnit|DataSequence)",
+    re.MULTILINE,
+)
 
 
 def matches(content: Content) -> bool:
-    return bool(_FIRST_LINE.match(content.first_line))
+    return len(_SIGNS.findall(content.head)) >= 2
 
 
 def read(content: Content, options: Options) -> list[Channel]:

@@ -66,7 +66,14 @@ def read(content: Content, options: Options) -> list[Channel]:
             text("STREAM") or text("COMPONENT"),
             record=headers.record_name(text("NETWORK") + text("STATION_CODE"), when),
             sensor=headers.slug(text("LOCATION")[:8], text("STREAM")[:2]),
-            identity=(when, text("EVENT_ID"), text("LOCATION"), quantity, text("PROCESSING")),
+            identity=(
+                when,
+                text("EVENT_ID"),
+                text("LOCATION"),
+                text("SENSOR_DEPTH_M"),
+                quantity,
+                text("PROCESSING"),
+            ),
             metadata=headers.metadata(
                 f"{name} {origin or text('EVENT_ID')}",
                 text("STATION_CODE"),

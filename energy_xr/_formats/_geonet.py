@@ -61,7 +61,8 @@ def _channel(block: str, options: Options) -> Channel:
 
 def _step(lines: list[str]) -> float:
     """The text rounds the step to three decimals, and the real header to four."""
-    rounded = headers.positive(find(rf"({NUMBER}) +s(?:ec)?\b", lines[10][-40:]), "interval")
+    printed = find(rf"intervals of +({NUMBER})", lines[10]) or find(rf"({NUMBER}) +s", lines[10])
+    rounded = headers.positive(printed, "interval")
     finer = float(numbers(lines[22] + "\n", width=_WIDTH, count=10)[5])
     if finer and not abs(finer - rounded) <= 0.00051:
         raise ValueError(f"its header gives two time steps, {rounded:g} and {finer:g} s")

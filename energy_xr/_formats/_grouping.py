@@ -15,13 +15,13 @@ from ._lazy import Outline
 
 Item = TypeVar("Item")
 
-SPLIT = "shares its header or name with other channels, and is kept as a record of its own"
-STAGGERED = "has horizontals that start at different times, and they are aligned at their start"
+SPLIT = "is a record apart, as more channels share its header or name than one record can hold"
+STAGGERED = "has horizontals that start at different times, but are aligned at their first samples"
 
 
 @dataclass(frozen=True)
 class Found:
-    """A channel and where it lies. Its samples may have been let go, so `size` keeps their count."""
+    """A channel and where it lies. `size` outlasts its samples, which may be let go."""
 
     channel: Channel
     size: int
@@ -113,7 +113,7 @@ def _directed(item: Found) -> Found:
     channel, direction = item.channel, item.name.direction
     stated, named = channel.component or component_of(channel.label), component_of(direction)
     component = stated or named or "H"
-    if named in HORIZONTALS and stated != "V":
+    if named in HORIZONTALS and stated != "V" and item.name.stem.endswith(direction):
         component = named
     # A title such as `Accel[g]` is no direction. A lone `Kobe_001` is no azimuth either.
     label = channel.label or (direction if azimuth(direction) is None else "")
@@ -227,8 +227,8 @@ def _group(items: list[Found], doubt: str) -> Group:
         first.channel.sensor,
         first.name.base if first.channel.record else "",
         *folders,
-        first.channel.label,
         PurePosixPath(first.filename).suffix,
+        first.channel.label,
     ]
     return Group(name, channels, qualifiers, doubt)
 

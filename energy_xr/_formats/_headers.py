@@ -32,7 +32,8 @@ def split_header(text: str, lines: int) -> tuple[list[str], str]:
 
 def split_at_numbers(text: str, *, most: int = 200) -> tuple[list[str], str]:
     """The lines before the first that holds only numbers, and the rest of the text."""
-    header, start = [], 0
+    header: list[str] = []
+    start = 0
     while start < len(text) and len(header) < most:
         end = text.find("\n", start) + 1 or len(text)
         line = text[start:end][:_LONGEST_LINE].strip()

@@ -9,7 +9,7 @@ TITLE = "K-NET/KiK-net"
 _LABELS = (
     *("Origin Time", "Lat.", "Long.", "Depth. (km)", "Mag.", "Station Code", "Station Lat."),
     *("Station Long.", "Station Height(m)", "Record Time", "Sampling Freq(Hz)"),
-    *("Duration Time(s)", "Dir.", "Scale Factor", "Max. Acc. (gal)", "Last Correction", "Memo."),
+    *("Duration Time(s)", "Dir.", "Scale Factor", "Max. Acc. (gal)"),
 )
 #: KiK-net numbers its six directions.
 _KIK = {

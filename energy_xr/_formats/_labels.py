@@ -1,11 +1,12 @@
 """What a channel's label, or its file's name, says about its direction."""
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 _SEED = r"[hbesdc][nglh]"
 _VERTICAL = re.compile(
-    rf"u|v|z|up|updo|ud[12]?|dwn|dn|down|ver|vrt|vert\w*|a(?:cc(?:el)?)?[zv]|{_SEED}z\d{{0,2}}"
+    rf"v|z|up|updo|ud[12]?|dwn|dn|down|ver|vrt|vert\w*|a(?:cc(?:el)?)?[zv]|{_SEED}z\d{{0,2}}"
 )
 _HORIZONTAL = re.compile(
     r"[ensw]|[ltxy]|ew[12]?|ns[12]?|we|sn|ln|tr|fn|fp|east|west|north|south|long\w*|trans\w*|"
@@ -35,7 +36,9 @@ def component_of(label: str) -> str:
     for word in words:
         if slot := _SLOT.fullmatch(word):
             return f"H{slot[1]}"
-    if any(_VERTICAL.fullmatch(word) for word in words):
+    # A `u` is up in `U-D` and `acc_u`, and a displacement in `u_g`.
+    up = "u" in words and all(re.fullmatch(r"u|d|a|acc\w*", word) for word in words)
+    if up or any(_VERTICAL.fullmatch(word) for word in words):
         return "V"
     return "H" if any(_HORIZONTAL.fullmatch(word) for word in words) else ""
 
@@ -67,6 +70,7 @@ class FileName(NamedTuple):
     direction: str
 
 
+@lru_cache(maxsize=64)
 def parse_filename(filename: str) -> FileName:
     stem = filename
     if not re.search(rf"\.(?:{_PLAIN}|[enz])$", filename, re.IGNORECASE):

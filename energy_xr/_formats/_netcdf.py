@@ -1,4 +1,4 @@
-"""Records that were saved as netCDF. They are taken a block at a time, so a file may be any size."""
+"""Records that were saved as netCDF. They are taken a block at a time, whatever their number."""
 
 import hashlib
 import threading
@@ -12,7 +12,15 @@ import numpy as np
 import xarray as xr
 
 from .._quantities import describe
-from .._records import COMPONENTS, MAX_SAMPLES, Trace, acceleration_of, check_trace, unpadded
+from .._records import (
+    COMPONENTS,
+    MAX_SAMPLES,
+    MAX_VALUES,
+    Trace,
+    acceleration_of,
+    check_trace,
+    unpadded,
+)
 from .._storage import check_format
 from ._channel import NotAcceleration, Options
 from ._lazy import Entry, Outline, changed
@@ -38,16 +46,14 @@ def read_stored(source: Source, options: Options, *, keep: bool) -> Stored:
         raise ValueError(f"format={options.format!r} contradicts the file, which is netCDF")
     with _opened(source, fresh=True) as records:
         options.factor(records["acceleration"].attrs.get("units", "m/s2"))
-        along_samples = [name for name in records.data_vars if "sample" in records[name].dims]
-        rest = describe(
-            records.drop_vars(along_samples).drop_dims("sample", errors="ignore").load()
-        )
+        if keep and records["acceleration"].size > MAX_VALUES:
+            raise ValueError(f"it holds over {MAX_VALUES:,} values: pass chunks= to read it lazily")
+        series = [str(name) for name, v in records.variables.items() if "sample" in v.dims]
+        rest = describe(records.drop_vars(series).load())
         columns = {
-            str(name): coord.values.tolist()
-            if coord.dtype.kind in "fiub"
-            else coord.values.astype(str).tolist()
+            str(name): (coord if coord.dtype.kind in "fiub" else coord.astype(str)).values.tolist()
             for name, coord in rest.coords.items()
-            if coord.dims == ("record",) and name != "record"
+            if coord.dims == ("record",) and name not in ("record", "dt", "label")
         }
         rows = max(1, _BLOCK_VALUES // (len(COMPONENTS) * records.sizes["sample"]))
         entries = []
@@ -68,7 +74,7 @@ def read_stored(source: Source, options: Options, *, keep: bool) -> Stored:
                 )
     if not any(entry.outlines for entry in entries):
         raise ValueError("it holds no samples")
-    return Stored(entries, rest, [str(name) for name in along_samples if name != "acceleration"])
+    return Stored(entries, rest, [n for n in series if n not in ("acceleration", "sample")])
 
 
 def _load(source: Source, row: int, digest: str) -> dict[str, Trace]:
@@ -155,5 +161,5 @@ def _digest(traces: Mapping[str, Trace]) -> str:
     digest = hashlib.sha256()
     for component, trace in traces.items():
         digest.update(repr((component, Outline.of(trace))).encode())
-        digest.update(np.ascontiguousarray(trace.values))
+        digest.update(np.ascontiguousarray(trace.values).data)
     return digest.hexdigest()

@@ -7,6 +7,7 @@ import numpy as np
 
 from .._arguments import Floats
 from .._records import MAX_SAMPLES
+from ._scientific import scientific
 
 _PIECE = 1 << 20  # characters parsed at a time, which bounds the memory taken by their strings
 _MAX_VALUES = 4 * MAX_SAMPLES  # time and three components
@@ -85,6 +86,8 @@ def _fields(piece: str, width: int) -> Floats:
 
 
 def _words(piece: str) -> Floats:
+    if (values := scientific(piece)) is not None:
+        return values
     try:
         return np.array(piece.split(), dtype=float)
     except ValueError:

@@ -9,9 +9,9 @@ import os
 import re
 import threading
 import warnings
-from collections import Counter
 from collections.abc import Callable, Iterable
 from functools import lru_cache
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +26,8 @@ from ._labels import named_quantity
 _SAC_QUANTITIES = {6: "displacement", 7: "velocity", 50: "volts"}
 _SAC_ACCELERATION = 8
 _SAC_SCALES = {52: "mb", 53: "Ms", 54: "ML", 55: "Mw", 56: "Md"}
+_LONGEST_GAP = 600  # s; pieces further apart are separate recordings
+_LARGEST_WHOLE = 5000  # whole numbers past this are counts, even with units=
 _DAMAGE = re.compile(r"end of file|integrity|not a seed|skip|last record|not enough", re.IGNORECASE)
 # ObsPy's miniSEED library keeps global state, and so does the capture of its warnings.
 _LOCK = threading.Lock()
@@ -106,25 +108,29 @@ def channels(
 ) -> list[Channel]:
     if not traces:
         raise ValueError("it holds no samples")
-    return [_channel(trace, options, inventories) for trace in _whole(traces)]
+    _check_whole(traces)
+    return [_channel(trace, options, inventories) for trace in traces]
 
 
-def _whole(traces: list[Any]) -> list[Any]:
-    pieces = Counter(trace.id for trace in traces if trace.stats.channel)
-    for trace in traces:
-        if pieces[trace.id] > 1 or np.ma.is_masked(trace.data):
-            raise ValueError(
-                f"{trace.id} has gaps or overlaps. Choose one piece or fill the gaps with ObsPy's "
-                "Stream.merge, and pass the stream to ex.from_obspy"
-            )
-    return traces
+def _check_whole(traces: list[Any]) -> None:
+    named = sorted((t for t in traces if t.stats.channel), key=lambda t: (t.id, t.stats.starttime))
+    broken = [trace for trace in traces if np.ma.is_masked(trace.data)] + [
+        first
+        for first, second in pairwise(named)
+        if first.id == second.id and second.stats.starttime - first.stats.endtime < _LONGEST_GAP
+    ]
+    if broken:
+        raise ValueError(
+            f"{broken[0].id} has gaps or overlaps. Choose one piece or fill the gaps with ObsPy's "
+            "Stream.merge, and pass the stream to ex.from_obspy"
+        )
 
 
 def _channel(trace: Any, options: Options, inventories: Callable[[], Iterable[Any]]) -> Channel:
     stats, sac = trace.stats, trace.stats.get("sac", {})
     # ObsPy leaves a SAC header stale when it processes the trace.
     fresh = {} if stats.get("processing") else sac
-    if quantity := _SAC_QUANTITIES.get(fresh.get("idep")):
+    if quantity := _SAC_QUANTITIES.get(fresh.get("idep", 0)):
         raise not_acceleration(quantity)
     values = np.array(trace.data, dtype=float)
     peak = None
@@ -146,7 +152,7 @@ def _channel(trace: Any, options: Options, inventories: Callable[[], Iterable[An
     places = [float(sac.get(key, math.nan)) for key in ("evla", "evlo", "stla", "stlo")]
     return Channel(
         values,
-        options.step(_step(float(stats.delta))),
+        options.step(_step(float(stats.delta)) if sac else float(stats.delta)),
         stats.channel,
         component,
         record=headers.slug(stats.network + stats.station, stats.location) if stats.station else "",
@@ -174,9 +180,14 @@ def _step(delta: float) -> float:
 def _is_counts(trace: Any, values: Any, options: Options) -> bool:
     if trace.data.dtype.kind in "iu":
         return values.size > 0
+    steps = " ".join(trace.stats.get("processing", ()))
+    if steps and "remove_" not in steps and options.units is None and options.inventory is not None:
+        return True  # counts that ObsPy has detrended or filtered
     whole = bool(np.all(values == np.round(values)) and np.isfinite(values).all())
     # SAC keeps counts as floats. Small whole numbers with a unit are taken at their word.
-    return whole and np.abs(values).max(initial=0) > (0 if options.units is None else 5000)
+    return whole and np.abs(values).max(initial=0) > (
+        0 if options.units is None else _LARGEST_WHOLE
+    )
 
 
 def _sensitivity(trace: Any, inventories: Iterable[Any]) -> float:

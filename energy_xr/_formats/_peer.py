@@ -7,7 +7,7 @@ from .._arguments import Floats
 from ._channel import HEAD_BYTES, Channel, Content, Options, not_acceleration
 from ._headers import NUMBER, find, metadata, missing, number, slug
 from ._labels import component_of, parse_filename
-from ._numbers import check_length, numbers
+from ._numbers import check_count, check_length, numbers
 
 TITLE = "PEER AT2"
 
@@ -19,6 +19,7 @@ _COUNT_LINES = (
 _BANNER = re.compile(r"(PEER|PACIFIC ENGINEERING)\b.*STRONG.MOTION", re.IGNORECASE)
 _DATE = re.compile(r"\d{1,2}/ ?\d{1,2}/\d{2,4}|\b[A-Z]{3,9}\.? \d{1,2}, ?\d{4}", re.IGNORECASE)
 _CLOCK = re.compile(r"[ ,]*(\d\d?:\d\d(:\d\d)?)(?= *,)|[^,]*")
+_TIME_SERIES = re.compile(r"time (series|history)", re.IGNORECASE)
 _UNIT = r"\bunits?\b(?: +(?:of|are|is|in)\b| *[=:])? *[(\[]?([^\s,;()\[\]]+)"
 _RSN = re.compile(r"(NGAsub[._]?)?RSN_?(\d+)", re.IGNORECASE)
 _ROW = 8  # values in the longest usual row
@@ -73,21 +74,21 @@ def _title(header: list[str]) -> str:
     """The line of event, date, station and component. An edited file may have moved or lost it."""
     for row in [*header[1:], *header[:1]]:
         fits = _DATE.search(row) or (row.count(",") >= 2 and len(row.rpartition(",")[2]) < 16)
-        if fits and "," in row and not re.search(r"\bunits\b|time (series|history)", row, _FLAGS):
+        if fits and "," in row and not _TIME_SERIES.search(row) and not find(r"\b(units)\b", row):
             return row
     return ""
 
 
 def _unit(notes: list[str]) -> str:
-    text = "\n".join(notes)
-    quantity = find(r"^\W*((?:pseudo\W*)?(?:acceleration|velocity|displacement))", text).lower()
-    if re.search(r"^\W*(\w+\W+){0,2}spectr(um|a|al)\b(?!.*match)", text, _FLAGS) and not find(
-        r"(time (series|history))", text
-    ):
+    """The stated unit, or empty text. A line in PEER's own wording counts before any other."""
+    own = [row for row in notes if _TIME_SERIES.search(row)]
+    text = re.sub(r" */ *", "/", "\n".join([*own, *notes]))
+    if not own and re.search(r"^\W*(\w+\W+){0,2}spectr(um|a|al)\b(?!.*match)", text, _FLAGS):
         raise not_acceleration("a spectrum")
+    quantity = find(r"^\W*(?:\w+ )?(acceleration|velocity|displacement)", text).lower()
     if quantity not in ("", "acceleration"):
         raise not_acceleration(quantity)
-    unit = find(_UNIT, text).rstrip(".") or find(r"^\W*accel\w* (?:in |[(\[])([\w/^²*]+)", text)
+    unit = find(_UNIT, text).rstrip(".") or find(r"^\W*accel[\w ]* (?:in |[(\[])([\w/^²*]+)", text)
     if re.fullmatch(r"(cm|mm|m|in)(/s(ec)?)?", unit, re.IGNORECASE):
         raise not_acceleration(f"{'velocity' if '/' in unit else 'displacement'} in {unit}")
     return unit
@@ -103,7 +104,8 @@ def _values(body: str, count: int) -> Floats:
         last_row = body.rstrip()[-400:].rpartition("\n")[2]
         if len(last_row.split()) > values.size - count:
             return values[:count]
-    return numbers(body, count=count) if values.size != count else values
+    check_count(values.size, count)
+    return values
 
 
 def _title_parts(title: str) -> tuple[str, str, str, str]:

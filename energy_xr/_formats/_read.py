@@ -1,6 +1,5 @@
 """The public ways in: `read` for files, and `from_obspy` for streams."""
 
-from collections import defaultdict
 from collections.abc import Iterable
 from pathlib import PurePosixPath
 from typing import Any
@@ -11,10 +10,10 @@ from .._quantities import describe
 from .._records import METADATA, Record, Trace, assemble, check_trace
 from .._storage import PathLike
 from . import _obspy
-from ._checks import doubts
 from ._grouping import Found, group_channels, unique_names
-from ._index import Index, index, warn_of
+from ._index import Index, index
 from ._lazy import Chunks, check_chunks, lazy_records
+from ._notices import Notices
 from ._registry import checked_options
 
 
@@ -117,22 +116,19 @@ def from_obspy(stream: Any, units: str | None = None, *, inventory: Any = None) 
     except ValueError as error:
         raise ValueError(f"stream: {error}") from None
 
-    found, doubtful = [], defaultdict(list)
+    found, notices = [], Notices()
     for position, (trace, channel) in enumerate(zip(traces, channels, strict=True)):
         check_trace(Trace(channel.values, channel.dt), f"trace {trace.id}")
-        for doubt, evidence in doubts(channel).items():
-            doubtful[doubt].append(f"{trace.id} ({evidence})")
+        notices.inspect(trace.id, channel)
         if _obspy.is_seismometer(trace) and not trace.stats.get("processing"):
-            doubtful["has a seismometer's channel code, and may hold velocity"].append(trace.id)
-        found.append(
-            Found(channel, channel.values.size, "obspy", PurePosixPath(), "record", 0, position)
-        )
+            notices.doubt(trace.id, "has a seismometer's channel code, and may hold velocity")
+        size = channel.values.size
+        found.append(Found(channel, size, "obspy", PurePosixPath(), "record", None, position))
     groups = group_channels(found)
     names = unique_names([group.name for group in groups], [group.qualifiers for group in groups])
     records = []
     for name, group in zip(names, groups, strict=True):
         records.append(Record(name, group.traces, group.metadata))
-        if group.doubt:
-            doubtful[group.doubt].append(name)
-    warn_of(doubtful)
+        notices.doubt(name, group.doubt)
+    notices.warn()
     return assemble(records)

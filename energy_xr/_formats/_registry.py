@@ -28,7 +28,7 @@ from . import (
 from ._channel import Channel, Content, NotAcceleration, Options
 from ._checks import check_peak
 from ._decoding import check_encoding
-from ._obspy import check_inventory, is_stationxml
+from ._obspy import check_inventory
 from ._sources import Source
 
 
@@ -54,7 +54,7 @@ _AGENCIES: dict[str, Format] = {
     "csmnc": _csmnc,
     "at2": _peer,
 }
-_READERS: dict[str, Format] = {"sac": _sac, "mseed": _mseed, **_AGENCIES}
+_READERS: dict[str, Format] = {"mseed": _mseed, "sac": _sac, **_AGENCIES}
 FORMATS = (*_READERS, "netcdf")
 _ALIASES = {
     "peer": "at2",
@@ -65,6 +65,7 @@ _ALIASES = {
     "txt": "text",
     "nc": "netcdf",
 }
+_OTHER_ARCHIVES = (b"\x1f\x8b", b"Rar!", b"7z\xbc\xaf")
 _RECORD_SUFFIX = re.compile(
     r"\.(at2|asc|acc|smc|sac|mseed|miniseed|v[012][ac]?|(ew|ns|ud)[12]?)$", re.IGNORECASE
 )
@@ -114,10 +115,6 @@ def has_agency_header(start: bytes) -> bool:
 
 def detect(content: Content, wanted: str | None = None) -> str:
     """The name of the file's format. `wanted` settles it, unless the file is plainly another's."""
-    if is_stationxml(content):
-        raise NotAcceleration(
-            "it is a StationXML, which holds no samples. Give the miniSEED or SAC file beside it"
-        )
     found = next((name for name, reader in _READERS.items() if reader.matches(content)), None)
     if wanted and found not in (wanted, None, "text") and (wanted, found) != ("text", "at2"):
         raise ValueError(
@@ -128,8 +125,12 @@ def detect(content: Content, wanted: str | None = None) -> str:
         return found
     if wanted in _READERS:
         return wanted
+    if wanted == "netcdf":
+        raise UnknownFormat("it is not netCDF: leave format out")
     if not content.data.strip():
         raise UnknownFormat("it is empty")
+    if content.data.startswith(_OTHER_ARCHIVES) or content.data[257:262] == b"ustar":
+        raise UnknownFormat("it is an archive, but no zip: unpack it, and give the folder")
     raise UnknownFormat(
         f"its format is not recognised. It holds no table of numbers, and is none of "
         f"{listing((reader.TITLE for reader in _READERS.values()), 20)}"
@@ -159,7 +160,7 @@ def read_trace(path: PathLike, **arguments: Any) -> Trace:
     """The trace of a file that is known to hold one. The arguments are those of `read`."""
     options = checked_options(**arguments)
     try:
-        content = Source(str(Path(path).absolute())).content(options.encoding)
+        content = Source.of(Path(path)).content(options.encoding)
         _, (channel, *others) = read_channels(content, options)
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None

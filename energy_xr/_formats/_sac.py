@@ -15,7 +15,8 @@ _TIME_SERIES, _NULL = 1, -12345
 
 
 def matches(content: Content) -> bool:
-    return _byte_order(content.data) is not None
+    order = _byte_order(content.data)
+    return order is not None and struct.pack(f"{order}i", _NULL) in content.data[:_HEADER_BYTES]
 
 
 def read(content: Content, options: Options) -> list[Channel]:

@@ -54,7 +54,7 @@ def read(content: Content, options: Options) -> list[Channel]:
     date = re.match(r" *(\d{4}) +(\d\d?) +(\d\d?) +(\d{4})?(.*)", lines[3])
     origin = headers.moment(f"{date[1]}-{date[2]}-{date[3]} {date[4] or ''}") if date else ""
     extremes = np.abs(reals[[30, 32]]) * factor
-    repi = reals[17]
+    repi = float(reals[17])
     return [
         Channel(
             values * factor,

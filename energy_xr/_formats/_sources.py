@@ -9,7 +9,8 @@ import zlib
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import cached_property, lru_cache
+from itertools import takewhile
 from pathlib import Path, PurePosixPath
 from typing import Any
 
@@ -35,7 +36,12 @@ class Source:
     members: tuple[tuple[int, str], ...] = ()
     shown: str = field(default="", compare=False)  # as messages name it
 
-    @property
+    @classmethod
+    def of(cls, file: Path) -> "Source":
+        """The same for every way to spell a path. A link keeps its own name, which may matter."""
+        return cls(str(file.parent.resolve() / file.name), shown=str(file))
+
+    @cached_property
     def _whole(self) -> PurePosixPath:
         inside = (name.replace("\\", "/").lstrip("/") for _, name in self.members)
         return PurePosixPath(Path(self.path).as_posix(), *inside)
@@ -78,13 +84,13 @@ class Source:
         if not self.members:
             folder = Path(self.path).parent
             names = _names_ending(folder, stamp(folder), suffix.lower())
-            return [Source(str(folder / name), shown=name) for name in names]
-        archive = Source(self.path, self.members[:-1])
+            return [Source.of(folder / name) for name in names]
+        archive = Source(self.path, self.members[:-1], Path(self.path).name)
         found = _members_ending(archive, stamp(self.path), suffix.lower())
         return [source for source in found if source.folder == self.folder]
 
     def _shared_start(self, other: "Source") -> int:
-        return len(os.path.commonprefix([self.filename, other.filename]))
+        return sum(takewhile(bool, map(str.__eq__, self.filename, other.filename)))
 
     @contextmanager
     def _open(self) -> Iterator[tuple[Any, int]]:
@@ -116,15 +122,14 @@ def find_sources(paths: Any, report: Report) -> dict[Source, bool]:
     """Each file once, and whether it was named itself. `report` hears of what cannot be listed."""
     found: dict[Source, bool] = {}
     for given in _path_list(paths):
-        path = Path(os.path.expanduser(given))  # noqa: PTH111 - Path's own refuses "~$book.xlsx"
+        path = Path(os.path.expanduser(given))  # noqa: PTH111 (Path's own raises for "~name")
         named = os.path.lexists(path)
         matches = [path] if named else _glob(path)
         if not matches:
             report(given, ValueError("no such file or folder, and nothing matches it as a pattern"))
         for match in matches:
             for file in _walk(match, set(), report):
-                source = Source(str(file.parent.resolve() / file.name), shown=str(file))
-                for inner in _unpack(source, report):
+                for inner in _unpack(Source.of(file), report):
                     itself = named and file == path and not inner.members
                     found[inner] = found.get(inner, False) or itself
     return found
@@ -135,7 +140,7 @@ def _path_list(paths: Any) -> list[str]:
     items = list(paths) if many else [paths]
     if not all(isinstance(item, str | os.PathLike) and os.fspath(item) for item in items):
         raise ValueError(
-            f"paths={paths!r:.80} must be the name of a file, folder, glob or zip, or a list of them"
+            f"paths={paths!r:.80} must name a file, folder, glob or zip, or be a list of them"
         )
     if not items:
         raise ValueError("paths is empty: name at least one file, folder, glob or zip archive")
@@ -144,7 +149,7 @@ def _path_list(paths: Any) -> list[str]:
 
 def _glob(pattern: Path) -> list[Path]:
     # The part that exists is taken as it stands: a folder may be called `set [1]`.
-    root = next((parent for parent in pattern.parents if os.path.isdir(parent)), Path())  # noqa: PTH112
+    root = next((parent for parent in pattern.parents if os.path.lexists(parent)), Path())
     names = glob.glob(str(pattern.relative_to(root)), root_dir=root, recursive=True)  # noqa: PTH207
     return [root / name for name in sorted(names, key=natural_order)]
 
@@ -245,9 +250,9 @@ def _check_archive(
     count, unpacked = len(archive.filelist), sum(info.file_size for info in archive.filelist)
     if count > MAX_MEMBERS or unpacked > min(limit, max(small, MAX_EXPANSION * packed)):
         raise ValueError(
-            f"it is too large: its {count:,} members unpack to {unpacked / 1e6:,.0f} MB. The limits "
-            f"are {MAX_MEMBERS:,} members, {limit / 1e6:,.0f} MB and {MAX_EXPANSION} times the "
-            "packed size. If you trust it, unpack it yourself"
+            f"it is too large: its {count:,} members unpack to {unpacked / 1e6:,.0f} MB. The "
+            f"limits are {MAX_MEMBERS:,} members, {limit / 1e6:,.0f} MB and {MAX_EXPANSION} times "
+            "the packed size. If you trust it, unpack it yourself"
         )
 
 
