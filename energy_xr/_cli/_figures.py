@@ -20,6 +20,7 @@ _MAX_CURVES = 12
 _MAX_RECORDS = 6
 # The variables of a figure of spectra, best first.
 _FAVOURITES = ("v_input", "v_hysteretic", "ductility_demand", "yield_coefficient", "psa", "sd")
+_BY_PRODUCTS = ("site_factor", "ratio", "v_max")
 _DULL_IF_ELASTIC = ("v_hysteretic", "hysteretic_energy", "yield_coefficient")
 
 
@@ -77,6 +78,7 @@ def prediction(prediction: xr.Dataset, path: PathLike, *, title: str = "") -> No
     from ..plot._spectra import predicted_quantities
 
     names = [n for n in predicted_quantities(prediction) if "period" in prediction[n].coords]
+    names = [name for name in names if name not in _BY_PRODUCTS] or names
     if not names:
         raise ValueError("this model gives single values and no spectrum, so there is no plot")
     prediction, note = _thinned(prediction, ["period"])
@@ -92,15 +94,18 @@ def comparison(scores: xr.Dataset, path: PathLike) -> None:
     """Bias and scatter against period, over the residuals against magnitude and distance."""
     from .. import plot
 
-    scores, note = _thinned(scores, ["record", "component", "period", "model"])
+    scores, note = _one_oscillator_each(scores[["bias", "sigma", "residual"]])
     against = _known(scores["residual"], ["magnitude", "distance"])
-    figure, axes = panels(2 if against else 1, 2)
-    for statistic, ax in zip(["bias", "sigma"], axes[0], strict=True):
+    statistics = ["bias", "sigma"] if "period" in scores.coords else []
+    if not statistics and not against:
+        raise ValueError("there is nothing to plot: no periods, magnitudes or distances")
+    figure, axes = panels(bool(statistics) + bool(against), 2)
+    for statistic, ax in zip(statistics, axes[0], strict=False):
         plot.scores(scores, statistic=statistic, ax=ax)
     for name, ax in zip(against, axes[-1], strict=False):
         plot.residuals(scores, against=name, ax=ax)
-    _one_legend(axes[0])
-    _one_legend(axes[-1])
+    for row in axes:
+        _one_legend(row)
     _heading(figure, listing(scores["model"].values) if scores["model"].size == 1 else "", note)
     save(_without_empty_panels(figure), path)
 
@@ -147,7 +152,7 @@ def traces(records: xr.Dataset, path: PathLike) -> None:
 def selection(selection: xr.Dataset, path: PathLike) -> None:
     """A panel for each target."""
     from .. import plot
-    from ..plot._selection import fitted_quantities
+    from .._select._selection import fitted_quantities
 
     names = fitted_quantities(selection)
     figure, (axes,) = panels(1, len(names))
@@ -173,6 +178,21 @@ def _thinned(data: xr.Dataset, keep: list[str], most: int = _MAX_CURVES) -> tupl
     picks = {dim: np.linspace(0, sizes[dim] - 1, n).round().astype(int) for dim, n in cut.items()}
     note = listing(f"{size} of {sizes[dim]} values of {dim}" for dim, size in cut.items())
     return data.isel(picks), note and f"Showing {note}"
+
+
+def _one_oscillator_each(scores: xr.Dataset) -> tuple[xr.Dataset, str]:
+    """Where all would be too many curves, keep each model's nearest to elastic at 5% damping."""
+    usual = {"damping": 0.05, "ductility": 1}
+    dims = [dim for dim in usual if dim in scores.dims]
+    scored = scores["bias"].notnull()
+    scored = scored.any("period") if "period" in scored.dims else scored
+    if scored.sum() <= _MAX_CURVES or not dims:
+        return scores, ""
+    # The small tilt breaks ties.
+    away = sum(abs(scores[dim].variable - usual[dim] - 1e-9) for dim in dims)
+    distance = (0 * scored + away).where(scored)
+    note = f"Showing one {' and '.join(dims)} for each model"
+    return scores.where(distance == distance.min(dims)), note
 
 
 def _known(residual: xr.DataArray, names: list[str]) -> list[str]:

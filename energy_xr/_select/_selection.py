@@ -13,10 +13,10 @@ from .._arguments import Floats
 from .._errors import check_choice, listing, warn
 from .._quantities import attributes, describe
 from ._search import Indices, Problem, search
-from ._targets import POWERS, USUAL, checked_targets, counterpart
+from ._targets import POWERS, SPRING, USUAL, checked_targets, counterpart
 
 AVERAGES = ("geomean", "mean")
-_CONDITIONS = ("component", *USUAL)
+_CONDITIONS = ("component", *USUAL, *SPRING)
 _WORST_LABELS = {"units": "1", "long_name": "Largest |average / target - 1|"}
 
 
@@ -250,3 +250,11 @@ def _labelled(
     labels = {"units": "1", "long_name": "Spectra interpolated to this period"}
     result = result.assign_coords(shared | {"interpolated": ("period", flags, labels)})
     return xr.Dataset({"scale_factor": factor}).merge(result)
+
+
+def fitted_quantities(selection: xr.Dataset) -> list[str]:
+    variables = list(selection) if isinstance(selection, xr.Dataset) else []
+    names = [str(name) for name in variables if f"{name}_target" in variables]
+    if not names:
+        raise ValueError("selection must be the whole Dataset that ex.select returns")
+    return names

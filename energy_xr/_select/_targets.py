@@ -10,6 +10,7 @@ from .._arguments import require
 from .._errors import listing, warn
 from .._quantities import QUANTITIES, VELOCITY_OF
 from .._records import HORIZONTALS
+from .._spectra._combine import RULES, combine
 from .._units import parse_units
 
 #: The power of a record's scale factor by which each quantity grows. It holds at constant
@@ -21,7 +22,7 @@ POWERS = (
 )
 #: What is taken from spectra that offer a choice, for a target that does not say.
 USUAL = {"damping": 0.05, "ductility": 1.0, "hardening": 0.0}
-RULES = ("geomean", "srss", "mean", "max")
+SPRING = ("hysteresis", "flag_height")
 
 _WIDE_GAP = 1.51  # between two periods; the default periods are never so far apart
 
@@ -30,7 +31,7 @@ def checked_targets(target: Any) -> list[xr.DataArray]:
     """One or several targets, each in SI units, with `period` as its last dimension, rising."""
     if isinstance(target, xr.Dataset):
         # NaN here is the padding of variables that have periods of their own.
-        medians = [array for name, array in target.items() if not str(name).endswith("_sigma")]
+        medians = [array for name, array in target.items() if name in POWERS]
         given = [m.dropna("period", how="all") if "period" in m.dims else m for m in medians]
     elif isinstance(target, Mapping):
         given = list(target.values())
@@ -68,7 +69,8 @@ def _checked(target: xr.DataArray) -> xr.DataArray:
     if np.unique(periods).size < periods.size:
         raise ValueError(f"the target {name} has a period twice: give each one value")
     target = target.assign_coords(period=periods).sortby("period").transpose(..., "period")
-    unusable = ~(np.isfinite(target) & (target > 0)).all(target.dims[:-1])
+    unusable = ~(np.isfinite(target.values) & (target.values > 0))
+    unusable = unusable.reshape(-1, periods.size).any(axis=0)
     if unusable.any():
         elastic = "hysteretic" in name and not (target > 0).any()
         raise ValueError(
@@ -113,14 +115,20 @@ def counterpart(observed: xr.Dataset, target: xr.DataArray) -> xr.DataArray:
             "select on spectra at constant ductility, from ex.spectra"
         )
     further = [str(dim) for dim in spectra.dims if dim not in ("record", "component", "period")]
+    further += [key for key in SPRING if key in spectra.coords]
     for key in dict.fromkeys([*USUAL, *further]):
         spectra = _at_oscillator(spectra, target, key)
+    if "hysteretic" in name and np.any(spectra.coords.get("ductility", 0) == 1):
+        raise ValueError(
+            f"{name} is 0 at ductility 1: say which ductility the target is for, with "
+            ".assign_coords(ductility=4) or the like, and give spectra at that ductility"
+        )
     spectra = _by_rule(in_si(spectra.compute()), target)
     return _at_periods(spectra, target["period"].values)
 
 
 def _at_oscillator(spectra: xr.DataArray, target: xr.DataArray, key: str) -> xr.DataArray:
-    wanted = target[key].values if key in target.coords else None
+    wanted: Any = target[key].values if key in target.coords else None
     if key not in spectra.coords and key not in spectra.dims:
         if key in target.dims:
             raise ValueError(f"the target varies along {key}, and the spectra do not")
@@ -165,11 +173,7 @@ def _by_rule(spectra: xr.DataArray, target: xr.DataArray) -> xr.DataArray:
     if rule == "single" and horizontals:
         return spectra.sel(component=horizontals)
     if rule in RULES and len(horizontals) == 2:
-        from .._spectra import combine
-
-        if POWERS[str(spectra.name)] == 0 and rule == "srss":
-            raise ValueError(f"{spectra.name} is a ratio, which has no SRSS")
-        return combine(spectra.to_dataset(), rule)[spectra.name]
+        return combine(spectra, rule)
     raise ValueError(
         f"the target {target.name} is for the component rule {rule!r}, which cannot be had from "
         f"spectra of {listing(present)}. Give spectra of both horizontals, or overrule the "

@@ -1,6 +1,6 @@
 """From a labelled array to named curves along period."""
 
-from collections.abc import Collection, Hashable, Iterator, Mapping
+from collections.abc import Collection, Hashable, Mapping
 from typing import Any
 
 import numpy as np
@@ -15,9 +15,10 @@ from ._style import look, marker, plain
 MAX_CURVES = 35  # colours and dashes repeat after this many
 
 #: The coordinates that must agree before two spectra can be laid side by side.
-CONDITIONS = ("component", "damping", "ductility", "hardening")
+CONDITIONS = ("component", "damping", "ductility", "hardening", "hysteresis")
+_UNREMARKABLE = {"hardening": 0, "hysteresis": "bilinear"}
 _COMPONENT_WORDS = {
-    "geomean": "geometric mean",
+    "geomean": "geometric mean of horizontals",
     "srss": "SRSS",
     "mean": "mean of horizontals",
     "max": "larger horizontal",
@@ -31,6 +32,8 @@ def phrase(name: Hashable, value: Any) -> str:
     value = np.asarray(value).item()
     if name == "component":
         return _COMPONENT_WORDS.get(value, str(value))
+    if name == "hysteresis":
+        return f"{value} spring"
     if isinstance(value, bool):
         return f"{name}" if value else f"not {name}"
     if not isinstance(value, int | float):
@@ -46,10 +49,21 @@ def joined(*parts: str | None) -> str:
     return ", ".join(part for part in parts if part)
 
 
+def sentence(label: str | None, words: str) -> str:
+    """Our words after the user's label, or else with a capital."""
+    return joined(label, words) if label else words[:1].upper() + words[1:]
+
+
 def conditions(fixed: Mapping[Any, Any], names: Collection[str] = CONDITIONS) -> str:
     """In words, those of the coordinates `names` that have a single value."""
     single = [name for name in names if name in fixed and np.size(fixed[name]) == 1]
-    return joined(*(phrase(n, fixed[n]) for n in single if n != "hardening" or fixed[n]))
+    return joined(
+        *(
+            phrase(n, fixed[n])
+            for n in single
+            if n not in _UNREMARKABLE or fixed[n] != _UNREMARKABLE[n]
+        )
+    )
 
 
 def variable(data: xr.Dataset | xr.DataArray, quantity: Hashable | None, what: str) -> xr.DataArray:
@@ -77,18 +91,21 @@ def along_period(array: xr.DataArray) -> xr.DataArray:
     return array.sortby("period").transpose(..., "period").compute()
 
 
-def split(array: xr.DataArray, keep: Collection[Hashable]) -> Iterator[tuple[str, xr.DataArray]]:
-    """A name and an array for each point of the dimensions that are not in `keep`."""
-    sizes = {dim: size for dim, size in array.sizes.items() if dim not in keep}
-    if (count := np.prod(list(sizes.values()))) > MAX_CURVES:
+def split(array: xr.DataArray, keep: Collection[Hashable]) -> list[tuple[str, xr.DataArray]]:
+    """A name and an array for each point of the dimensions not in `keep`, unless it is all NaN."""
+    dims = [dim for dim in array.dims if dim not in keep]
+    points = np.argwhere(array.notnull().any([d for d in array.dims if d in keep]).values)
+    if len(points) > MAX_CURVES:
         raise ValueError(
-            f"{array.name} would need {count} curves, along {listing(sizes)}: "
+            f"{array.name} would need {len(points)} curves, along {listing(dims)}: "
             f"choose at most {MAX_CURVES} with .sel()"
         )
-    for index in np.ndindex(*sizes.values()):
-        point = dict(zip(sizes, index, strict=True))
-        words = [phrase(dim, array[dim].values[i]) for dim, i in point.items() if sizes[dim] > 1]
-        yield joined(*words), array.isel(point)
+    parts = [array.isel(dict(zip(dims, point, strict=True))) for point in points]
+    named = [dim for dim in dims if array.sizes[dim] > 1]
+    return [
+        (joined(*(phrase(dim, array[dim].values[at[dims.index(dim)]]) for dim in named)), part)
+        for at, part in zip(points, parts, strict=True)
+    ]
 
 
 def draw_curve(ax: Axes, period: Floats, values: Floats, label: str, **style: Any) -> str:

@@ -30,7 +30,6 @@ def traces(record: xr.Dataset | xr.DataArray, *, ax: Axes | None = None) -> Axes
     rows = [
         (name, trace, unpadded(trace.values)) for name, trace in split(acceleration, ["sample"])
     ]
-    rows = [row for row in rows if row[2].size]
     if not rows:
         raise ValueError("the record has no samples in these components")
     ax = prepared(ax)

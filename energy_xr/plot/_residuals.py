@@ -100,7 +100,7 @@ def scores(scores: xr.Dataset, *, statistic: str = "bias", ax: Axes | None = Non
     `statistic` is `bias`, `sigma`, `tau`, `phi`, `llh`, a trend or `n_records`.
     """
     array = along_period(variable(scores, statistic, "scores"))
-    curves = list(split(array, ["period"]))
+    curves = split(array, ["period"])
     ax = prepared(ax)
     period = array["period"].values
     scored = np.zeros(period.size, dtype=bool)

@@ -20,6 +20,7 @@ from ._curves import (
     draw_curve,
     joined,
     phrase,
+    sentence,
     split,
     variable,
 )
@@ -63,7 +64,7 @@ def spectra(
     for name, rows in curves:
         low, median, high = _percentiles(rows, percentiles or (0, 100))
         size = f"median of {len(rows)}" if len(rows) > 1 else ""
-        colour = draw_curve(ax, period, median, _sentence(label, joined(name, size)))
+        colour = draw_curve(ax, period, median, sentence(label, joined(name, size)))
         if percentiles and len(rows) > 1 and len(curves) <= _MAX_BANDS:
             draw_band(ax, period, low, high, colour, band_label if len(curves) == 1 else "")
     if percentiles and 1 < len(curves) <= _MAX_BANDS and len(curves[0][1]) > 1:
@@ -101,17 +102,18 @@ def predicted_quantities(prediction: xr.Dataset) -> list[str]:
 def _draw_model(
     ax: Axes, median: xr.DataArray, sigma: xr.DataArray | None, label: str | None
 ) -> None:
-    curves = list(split(median, ["period"]))
+    banded = sigma is not None and bool(sigma.notnull().any())
+    if sigma is not None:
+        sigma = along_period(sigma) if "period" in sigma.coords else sigma
+        median = median.assign_coords(_sigma=sigma.variable)
+    curves = split(median, ["period"])
+    banded &= len(curves) <= _MAX_BANDS
     period = median["period"].values
-    banded = sigma is not None and len(curves) <= _MAX_BANDS and bool(sigma.notnull().any())
-    if sigma is not None and banded:
-        full = along_period(sigma).broadcast_like(median).transpose(*median.dims)
-        factors = np.exp(full.values.reshape(len(curves), -1))
-    for index, (name, curve) in enumerate(curves):
-        text = _sentence(label, joined(name, "median ±σ" if banded else ""))
+    for name, curve in curves:
+        text = sentence(label, joined(name, "median ±σ" if banded else ""))
         colour = draw_curve(ax, period, curve.values, text)
         if banded:
-            factor = factors[index]
+            factor = np.exp(curve["_sigma"].values)
             draw_band(ax, period, curve.values / factor, curve.values * factor, colour, "")
 
 
@@ -132,14 +134,10 @@ def _state_conditions(ax: Axes, words: str) -> None:
         _CURVES.setdefault(line, (str(line.get_label()), plain(words)))
     alike = earlier <= {plain(words)}
     if ax.get_title("left").lower() in {"", *map(str.lower, earlier)}:  # not the user's own title
-        ax.set_title(plain(_sentence(None, words)) if alike else "", loc="left", fontsize="medium")
+        ax.set_title(plain(sentence(None, words)) if alike else "", loc="left", fontsize="medium")
     for line in [] if alike else curves:
         label, stated = _CURVES[line]
         line.set_label(joined("" if label.startswith("_") else label, stated))
-
-
-def _sentence(label: str | None, words: str) -> str:
-    return joined(label, words) if label else words[:1].upper() + words[1:]
 
 
 def directions(array: Any) -> dict[str, Any]:
@@ -163,9 +161,8 @@ def _pools(array: xr.DataArray) -> Iterator[tuple[str, Floats]]:
     for direction, group in groups.items():
         for name, part in split(group, pooled):
             rows = part.values.reshape(-1, array.sizes["period"])
-            rows = rows[np.isfinite(rows).any(axis=1)]
-            if len(rows):
-                yield joined(direction if len(groups) > 1 else "", name), rows
+            rows = rows[~np.isnan(rows).all(axis=1)]
+            yield joined(direction if len(groups) > 1 else "", name), rows
 
 
 def _percentiles(rows: Floats, band: tuple[float, float]) -> Floats:

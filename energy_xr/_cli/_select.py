@@ -1,0 +1,217 @@
+"""energy-xr select: from a model or a target file to a folder of scaled records."""
+
+import argparse
+import secrets
+import shutil
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+import pandas as pd
+import xarray as xr
+
+from .. import _formats, process
+from .._select import select
+from .._select._selection import AVERAGES, fitted_quantities
+from .._select._target_files import named_targets, read_targets
+from .._select._targets import USUAL
+from .._spectra._combine import RULES
+from .._storage import check_destination, save_csv, save_netcdf, tidy
+from . import _figures, _processing, _reading
+from ._candidates import candidates
+from ._columns import aligned, cell
+from ._naming import MODEL_HELP, ModelOptions, find_model
+
+_PRINTED = ("record", "component", "scale_factor", "misfit", "event", "magnitude", "rjb", "vs30")
+
+
+def main(parser: argparse.ArgumentParser, argv: Sequence[str]) -> None:
+    _add_options(parser)
+    if not argv or argv[0].startswith("-"):
+        if not {"-h", "--help"} & set(argv):
+            parser.error("name the TARGET first, before any option")
+        parser.parse_args(["--help"])
+    model = None if _is_target_file(argv[0]) else ModelOptions(find_model(argv[0]), argv)
+    if model is None:
+        _add_file_options(parser)
+    else:
+        model.add_to(parser)
+    args = parser.parse_intermixed_args(argv)
+    folder = _checked_folder(args.output)
+
+    targets = _targets(args, model)
+    source = candidates(args, targets)
+    chosen = select(
+        source.spectra,
+        targets,
+        count=args.count,
+        max_scale=args.max_scale,
+        max_per_event=args.max_per_event,
+        average=args.average,
+        tolerance=args.tolerance,
+    )
+    choices = _choices(chosen)
+    with _whole_folder(folder) as scratch:
+        if not args.no_records:
+            records = process.scale(source.records(chosen), chosen["scale_factor"])
+            if "component" in choices:  # the others were not fitted
+                own = records["component"].variable == chosen["component"].variable
+                records["acceleration"] = records["acceleration"].where(own)
+            _formats.write(
+                records, scratch / "records", format=args.write_format, units=args.write_units
+            )
+        save_csv(choices, scratch / "selection.csv")
+        save_netcdf(chosen, scratch / "selection.nc")
+        _figures.selection(chosen, scratch / "selection.png")
+    print(_report(chosen, choices))
+    print(f"Wrote {'the choices' if args.no_records else 'the scaled records'} to {folder}")
+
+
+def _add_options(parser: argparse.ArgumentParser) -> None:
+    parser.allow_abbrev = False
+    parser.epilog = "A model or a file has options of its own: see energy-xr select TARGET --help."
+    add = parser.add_argument
+    add("target", metavar="TARGET", help=f"a spectrum as netCDF, CSV or xlsx, or {MODEL_HELP}")
+    add("-o", "--output", required=True, metavar="FOLDER", help="a new or empty folder")
+    add("--no-records", action="store_true", help="write only the table and the plot")
+    add("--write-format", choices=["at2", "text"], default="at2", help="text is one column")
+    add("--write-units", metavar="UNITS", help="of text files, such as g or m/s2")
+
+    add = parser.add_argument_group("the fit").add_argument
+    add("--quantity", nargs="+", default=(), metavar="NAME", help="default: the target's first")
+    add("--also", action="append", default=[], metavar="FILE", help="a further target to fit")
+    add("--period-range", type=float, nargs=2, metavar=("LOW", "HIGH"), help="fit only these, in s")
+    add("--count", type=int, default=11, help="number of records (default: 11)")
+    add("--max-scale", type=float, default=4, metavar="X", help="up or down (default: 4)")
+    add("--max-per-event", type=int, metavar="N", help="most records from one earthquake")
+    add("--average", choices=AVERAGES, default="geomean", help="default: geomean")
+    add("--tolerance", type=float, default=0.1, help="warn of a worse fit (default: 0.1)")
+
+    group = parser.add_argument_group("what to choose from, if not from FILES alone")
+    add = group.add_mutually_exclusive_group().add_argument
+    add("--reference", metavar="NAME", help="an archived set (default: nga_west2)")
+    add("--spectra", metavar="FILE.nc", help="the spectra of FILES, from energy-xr spectra")
+    group.add_argument("--reference-version", metavar="VERSION", help="default: the newest")
+    _reading.add_options(parser)
+    _processing.add_options(parser)
+
+
+def _add_file_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("for a target file that does not say").add_argument
+    add("--target-units", metavar="UNITS", help="such as g, m/s2, cm/s or m2/s2")
+    for name, usual in USUAL.items():
+        add(f"--{name}", type=float, help=f"default: {usual:g}")
+    add("--component", choices=[*RULES, "single", "V"], help="default: geomean")
+
+
+def _is_target_file(text: str) -> bool:
+    path = Path(text).expanduser()
+    if path.suffix.lower() in (".csv", ".xlsx"):
+        return True
+    if not path.is_file() or path.suffix == ".py":
+        return False
+    from ..fit._model import KIND
+
+    try:
+        with xr.open_dataset(path, engine="netcdf4", decode_cf=False) as stored:
+            return KIND not in stored.attrs
+    except OSError:
+        return True
+
+
+def _targets(args: argparse.Namespace, model: ModelOptions | None) -> list[xr.DataArray]:
+    if model is None:
+        found = read_targets(args.target, quantities=args.quantity, units=args.target_units)
+        targets = [_with_conditions(target, args) for target in found]
+    else:
+        prediction = model.evaluate(args)
+        try:
+            targets = named_targets(prediction, args.quantity)
+        except ValueError as error:
+            raise ValueError(f"{args.target}: {error}") from None
+    targets += [target for path in args.also for target in read_targets(path)]
+    return (
+        [_cut(target, *args.period_range) for target in targets] if args.period_range else targets
+    )
+
+
+def _with_conditions(target: xr.DataArray, args: argparse.Namespace) -> xr.DataArray:
+    """Give a target the conditions in the options, or pick them from those that it holds."""
+    for name in (*USUAL, "component"):
+        value = getattr(args, name)
+        if value is None:
+            continue
+        if name not in target.coords:
+            target = target.assign_coords({name: value})
+        elif value not in target[name].values.ravel().tolist():
+            raise ValueError(
+                f"{args.target} is for {name} {target[name].values}, and --{name} says {value}"
+            )
+        elif name in target.dims:
+            target = target.sel({name: value})
+    return target
+
+
+def _cut(target: xr.DataArray, low: float, high: float) -> xr.DataArray:
+    target = target if "period" in target.dims else target.expand_dims("period")
+    period = target["period"].values
+    inside = (period >= low * (1 - 1e-6)) & (period <= high * (1 + 1e-6))
+    if not inside.any():
+        raise ValueError(
+            f"--period-range {low:g} {high:g} holds none of the periods of {target.name}, "
+            f"which run from {period.min():g} to {period.max():g} s"
+        )
+    return target.isel(period=inside)
+
+
+def _checked_folder(text: str) -> Path:
+    folder = Path(text).expanduser()
+    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+        raise ValueError(
+            f"{folder} exists and is no empty folder: name a new one, so that no records of an "
+            "earlier selection are mixed in"
+        )
+    check_destination(folder / "selection.csv" if folder.exists() else folder)
+    return folder
+
+
+@contextmanager
+def _whole_folder(folder: Path) -> Iterator[Path]:
+    """Yield a scratch folder, whose files go to `folder` only if all of them get written."""
+    scratch = (folder if folder.exists() else folder.parent) / f".{secrets.token_hex(6)}.part"
+    scratch.mkdir()
+    try:
+        yield scratch
+        if folder.exists():
+            for path in list(scratch.iterdir()):
+                path.rename(folder / path.name)
+        else:
+            scratch.rename(folder)
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
+
+
+def _choices(chosen: xr.Dataset) -> pd.DataFrame:
+    """A row for each record: what was chosen, and then its metadata."""
+    by_record = chosen[["scale_factor", "misfit"]]
+    table = tidy(by_record.drop_vars([n for n, c in by_record.coords.items() if not c.dims]))
+    first = [name for name in _PRINTED[:4] if name in table]
+    return table[first + [name for name in table if name not in first]]
+
+
+def _report(chosen: xr.Dataset, choices: pd.DataFrame) -> str:
+    shown = choices[[name for name in _PRINTED if name in choices]]
+    shown = shown.loc[:, (shown.notna() & (shown != "")).any()]
+    lines = [aligned([list(shown), *(list(map(cell, row)) for row in shown.to_numpy())])]
+    rule = "geometric mean" if chosen.attrs["average"] == "geomean" else "mean"
+    for name in fitted_quantities(chosen):
+        error = (chosen[f"{name}_average"] / chosen[f"{name}_target"] - 1).dropna(
+            "period", how="all"
+        )
+        lines.append(
+            f"{name}: the {rule} is from {float(error.min()):+.1%} to {float(error.max()):+.1%} of "
+            f"the target, over {error['period'][0]:g} to {error['period'][-1]:g} s."
+        )
+    if count := int(chosen["interpolated"].sum()):
+        lines.append(f"The spectra were interpolated to {count} of the target's periods.")
+    return "\n".join(lines)

@@ -1,0 +1,165 @@
+"""Target spectra from netCDF files and from tables."""
+
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from .._arguments import check_fraction
+from .._errors import listing
+from .._formats._sources import Source
+from .._formats._tables import decimal_mark, is_blank, read_table, to_number
+from .._quantities import FORMAT_ATTRIBUTE
+from .._storage import PathLike, check_format
+from ._targets import POWERS, USUAL
+
+_TITLE = re.compile(r"(?s)(?P<name>.*?)\s*(?:[(\[](?P<units>[^()\[\]]*)[)\]])?")
+_PERIOD_NAMES = ("period", "periods", "t", "tn")
+_SECONDS = ("", "s", "sec", "secs", "second", "seconds")
+_NETCDF_MARKS = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
+
+
+def read_targets(
+    path: PathLike, *, quantities: Sequence[str] = (), units: str | None = None
+) -> list[xr.DataArray]:
+    """The `quantities` of a file, by default its first, each with the attribute `units`.
+
+    A file with one spectrum, under a name that is not ours, is taken to hold the quantity asked
+    for. `units` is for a file that does not state them.
+    """
+    file = Path(path).expanduser()
+    if not file.is_file():
+        raise ValueError(f"{path}: no such file")
+    try:
+        with file.open("rb") as stream:
+            is_netcdf = stream.read(4) in _NETCDF_MARKS
+        dataset, own = _netcdf(file) if is_netcdf else _table(file)
+        return [_with_units(target, units, own) for target in named_targets(dataset, quantities)]
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
+
+
+def named_targets(dataset: xr.Dataset, quantities: Sequence[str]) -> list[xr.DataArray]:
+    """The spectra `quantities` of a Dataset, by default the first that records can be fitted to."""
+    spectra = [name for name, array in dataset.items() if "period" in array.coords]
+    known = [name for name in spectra if name in POWERS]
+    if len(spectra) == len(quantities) == 1 and not known:
+        return [dataset[spectra[0]].rename(quantities[0])]
+    if not known:
+        raise ValueError(
+            f"it holds no spectrum under a known name, only {listing(dataset) or 'periods'}: "
+            "name it psa, v_input or the like, or say which it is with --quantity"
+        )
+    if missing := [name for name in quantities if name not in known]:
+        raise ValueError(f"it has no {listing(missing)}, only {listing(known, 30)}")
+    return [dataset[name] for name in quantities or known[:1]]
+
+
+def _with_units(target: xr.DataArray, units: str | None, own: bool) -> xr.DataArray:
+    stated = target.attrs.get("units")
+    if stated and units and stated.lower() != units.lower():
+        raise ValueError(f"it gives {target.name} in {stated}, and --target-units says {units}")
+    is_ratio = POWERS.get(str(target.name)) == 0 or target.name == "yield_coefficient"
+    if not (stated or units or own or is_ratio):
+        raise ValueError(
+            f"it does not give the units of {target.name}: put them in its title, as in "
+            "'psa (g)' or 'v_input (m/s)', or give --target-units"
+        )
+    return target.assign_attrs(units=stated or units or "")
+
+
+def _netcdf(file: Path) -> tuple[xr.Dataset, bool]:
+    """The file with the units that it states, and whether this package wrote it."""
+    try:
+        dataset = xr.load_dataset(file, engine="netcdf4", decode_timedelta=False)
+    except (OSError, RuntimeError) as error:
+        raise ValueError(f"it is not a readable netCDF file: {error}") from None
+    check_format(dataset, "it")
+    if "period" in dataset.coords:
+        _check_seconds(dataset["period"].attrs.get("units", ""))
+    return dataset, FORMAT_ATTRIBUTE in dataset.attrs
+
+
+def _check_seconds(units: str) -> None:
+    if units.lower().rstrip(".") not in _SECONDS:
+        raise ValueError(f"its periods are in {units!r}: give them in seconds")
+
+
+def _split_title(title: str) -> tuple[str, str]:
+    parts = _TITLE.fullmatch(title.strip("# "))
+    assert parts is not None
+    name = re.sub(r"[\s-]+", "_", parts["name"].lower())
+    return "period" if name in _PERIOD_NAMES else name, (parts["units"] or "").strip()
+
+
+def _is_header(titles: list[str]) -> bool:
+    names = [_split_title(title)[0] for title in titles if title]
+    return "period" in names and len(names) > 1
+
+
+def _table(file: Path) -> tuple[xr.Dataset, bool]:
+    """The table along period, and whether it is a tidy CSV as this package writes them, in SI."""
+    cells = read_table(Source(str(file)).content(), _is_header)
+    if cells is None:
+        raise ValueError(
+            "no header row was found. A target is a netCDF file, or a CSV or xlsx table with "
+            "titles such as 'period (s)' and 'psa (g)'"
+        )
+    titles, *rows = cells
+    places = [place for place, title in enumerate(titles) if title]
+    names, units = zip(*(_split_title(titles[place]) for place in places), strict=True)
+    if len(set(names)) < len(names):
+        raise ValueError(f"two columns have the same title, among {listing(names)}")
+    rows = [row for row in rows if row != titles and not all(map(is_blank, row))]
+    rows = [row for row in rows if not str(row[0]).startswith("#")]
+    for row in rows:
+        if any(not is_blank(cell) for cell in row[places[-1] + 1 :]):
+            raise ValueError(f"the row {listing(row, 6)} has more cells than the header has titles")
+    table = pd.DataFrame([(row + [""] * len(titles))[: len(titles)] for row in rows], dtype=object)
+    if table.empty:
+        raise ValueError("it has no rows below its header")
+    table = table[places].set_axis(names, axis=1)
+    stated = dict(zip(names, units, strict=True))
+    if str(table["period"].iloc[0]).strip("()[]").lower() in _SECONDS[1:]:  # a row of units
+        stated = {name: stated[name] or str(table[name].iloc[0]).strip("()[]") for name in names}
+        table = table.iloc[1:]
+    _check_seconds(stated["period"])
+    return _along_period(table, stated), {"component", "damping"} <= set(names)
+
+
+def _along_period(table: pd.DataFrame, units: dict[str, str]) -> xr.Dataset:
+    keys = [name for name in (*USUAL, "period") if name in table]
+    others = [name for name in table if name not in (*keys, "component")]
+    values = [name for name in others if name in POWERS] or others
+    mark = decimal_mark(table[keys + values].to_numpy().flat)
+    numbers = pd.DataFrame({name: _numbers(name, table[name], mark) for name in keys + values})
+    if numbers[keys].isna().any(axis=None):
+        raise ValueError(f"a row lacks its {listing(n for n in keys if numbers[n].isna().any())}")
+    for name in {"damping", "hardening"} & set(keys):
+        numbers[name] /= 100 if units[name] == "%" else 1
+        check_fraction(name, numbers[name].to_numpy())
+    rules = table["component"].unique() if "component" in table else []
+    if len(rules) > 1 or numbers.duplicated(keys).any():
+        raise ValueError(
+            "it holds several spectra, or a period twice: keep one row for each period and "
+            "ductility, of one component"
+        )
+    dataset = numbers.set_index(keys).to_xarray()
+    for name in values:
+        dataset[name].attrs["units"] = units[name]
+    dataset = dataset.squeeze([name for name in keys[:-1] if dataset.sizes[name] == 1])
+    if len(rules) and not is_blank(rules[0]):
+        rule = str(rules[0])
+        dataset.coords["component"] = rule.upper() if len(rule) <= 2 else rule.lower()
+    return dataset
+
+
+def _numbers(name: str, cells: Any, mark: str | None) -> Any:
+    try:
+        return np.array([to_number(cell, mark) for cell in cells])
+    except ValueError as error:
+        raise ValueError(f"in the column {name}, {error}") from None
