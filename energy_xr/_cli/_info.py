@@ -87,6 +87,7 @@ def _shown(value: Any) -> str:
 
 
 def _footer(summary: xr.Dataset) -> str:
-    counts = f"Records: {summary.sizes['record']:,}. Components: {int((summary['samples'] > 0).sum()):,}."
+    traces = int((summary["samples"] > 0).sum())
+    counts = f"Records: {summary.sizes['record']:,}. Components: {traces:,}."
     history = "; ".join(str(summary.attrs.get("history", "")).splitlines())
     return _shown(f"{counts} Processing: {history}" if history else counts)

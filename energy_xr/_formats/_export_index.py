@@ -1,4 +1,4 @@
-"""The table that `write` leaves in a folder: a row for each file, with what its format cannot hold."""
+"""The table that `write` leaves in a folder: a row for each file, with its full metadata."""
 
 import re
 from collections.abc import Mapping

@@ -1,0 +1,252 @@
+"""From text as people save it to lines of words above a grid of numbers."""
+
+import csv
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import zip_longest
+
+import numpy as np
+
+from .._arguments import Floats
+from .._records import MAX_SAMPLES
+
+MAX_CELLS = 4 * MAX_SAMPLES  # time and three components
+_SAMPLE = 200  # rows that are enough to tell the separator
+
+_LOOKALIKES = str.maketrans(
+    dict.fromkeys("−–‑", "-")
+    | dict.fromkeys("\xa0\u2009\u202f\u3000", " ")
+    | dict.fromkeys("\u200b\ufeff\u200e\u200f", "")
+    | {"，": ",", "；": ";", "（": "(", "）": ")", "：": ":"}
+)
+_NUMBER = re.compile(r"[-+]?(?:\d++(?:[.,'’ ]\d++)*+[.,]?|[.,]\d++)(?:[ed][-+]?\d++)?", re.I)
+_NO_VALUE = re.compile(r"[-+]?(?:nan|inf(?:inity)?)|#?n/?a|null|none|#[a-z/0]+[!?]|\*{4,}|-", re.I)
+_STARTS_WITH_NUMBERS = re.compile(r"""[\s,;|"'=]*+[-+]?\.?\d[-+.\deEdD]*+(?:[\s,;|"']|$)""")
+_TOUCHING = re.compile(r"(\.\d++(?:[eEdD][-+]?\d\d?)?)(?=-\d*+\.\d)")
+_BROKEN_NUMBER = re.compile(r"""[\s,;|"]*+[-+]?(?:\d*+[.,]\d|\d++\.?$)""")
+_TIMESTAMP = re.compile(
+    r"""^([ "]*+)(?:\d++[-/.]\d++[-/.]\d++[T\s,;])?(\d\d?):(\d\d):(\d\d)([.,]\d++)?"""
+    r"(?:Z|[-+]\d\d:?\d\d)?",
+    re.MULTILINE,
+)
+_COMMENT = ("#", "%", "//", "!")
+
+
+@dataclass(frozen=True)
+class Table:
+    header: list[str]  # the lines above the numbers
+    separator: str | None  # None for blanks
+    cells: list[list[str]]  # by row
+    lines: list[int]  # each row's line in the file
+    #: The first line of words between rows of numbers, with its text.
+    interruption: tuple[int, str] | None
+    timestamps: bool
+
+
+def holds_numbers(text: str) -> bool:
+    """Whether rows of numbers make up enough of `text` for it not to be prose."""
+    lines = [line for line in _tidied(text)[0].split("\n") if line.strip(' \t,;|"')]
+    numeric = [bool(_STARTS_WITH_NUMBERS.match(_TOUCHING.sub(r"\1 ", line))) for line in lines]
+    wordy = sum(len(re.findall(r"[^\W\d]{2,} ", line)) > 3 for line in lines[-3:])
+    return any(numeric) and wordy < 3 and 2 * sum(numeric) >= len(lines) - numeric.index(True)
+
+
+def _tidied(text: str) -> tuple[str, bool]:
+    """Plain signs and blanks, and clock times at the start of rows as seconds of the day."""
+    if not text.isascii():
+        text = text.translate(_LOOKALIKES)
+    tail = [line for line in text[-4000:].split("\n") if line.strip()]
+    if 2 * sum(bool(_TIMESTAMP.match(line)) for line in tail) <= len(tail):
+        return text, False
+
+    def seconds(clock: re.Match[str]) -> str:
+        whole = 3600 * int(clock[2]) + 60 * int(clock[3]) + int(clock[4])
+        return f"{clock[1]}{whole}{clock[5] or ''}"
+
+    return _TIMESTAMP.sub(seconds, text), True
+
+
+def split_table(text: str, layout: str | None) -> Table:
+    """`layout` settles rows such as `12,25`, which may be one number or two."""
+    if text.count("\n") > 2 * MAX_SAMPLES + _SAMPLE:
+        raise _too_large()
+    text, timestamps = _tidied(text)
+    if sum(map(text.count, ".;\t|")) > 3 * MAX_CELLS or text.count(",") > 3 * MAX_CELLS:
+        raise _too_large()
+    original = text.split("\n")
+    lines = _TOUCHING.sub(r"\1 ", text).split("\n")
+    numeric = [line for line in lines if _STARTS_WITH_NUMBERS.match(line)]
+    separator = _separator(numeric[len(numeric) // 2 :: -1][:_SAMPLE] + numeric[-_SAMPLE:])
+    if separator == "," and _commas_are_decimal(numeric, layout):
+        separator = None
+
+    rows, numbers, words, size = [], [], [], 0
+    for number, line in enumerate(lines, 1):
+        cells = split_cells(line.partition("#")[0] if " #" in line else line, separator)
+        first = next(filter(None, cells), None)
+        if first is None:
+            continue
+        if is_number(first) and (separator or all(map(is_number, cells))):
+            rows.append(cells)
+            numbers.append(number)
+            if (size := size + len(cells)) > MAX_CELLS:
+                raise _too_large()
+        else:
+            words.append(number)
+    start = _first_sample(rows, numbers, words)
+    rows, numbers = rows[start:], numbers[start:]
+    if not rows:
+        raise ValueError("it holds no rows of numbers")
+
+    before = [number for number in range(1, numbers[0]) if lines[number - 1].strip(' \t,;|"')]
+    after = [number for number in words if number > numbers[0]]
+    inside = [number for number in after if number < numbers[-1]]
+    header = [original[number - 1] for number in before]
+    for number in before[-1:] + after[len(inside) :][:1]:
+        if _is_broken(lines[number - 1]):
+            raise _not_a_number(number, lines[number - 1])
+    for number in inside:
+        line = original[number - 1]
+        if not line.strip().lstrip('"').startswith(_COMMENT) and line not in header:
+            raise _not_a_number(number, line)
+    interruption = (inside[0], original[inside[0] - 1].strip()) if inside else None
+    return Table(header, separator, rows, numbers, interruption, timestamps)
+
+
+def _too_large() -> ValueError:
+    return ValueError(
+        f"it is too large: the limits are {MAX_SAMPLES:,} rows and {MAX_CELLS:,} cells. Cut it down"
+    )
+
+
+def _not_a_number(line: int, text: str) -> ValueError:
+    return ValueError(
+        f"line {line} holds {text.strip()!r:.50} where numbers are expected. Mend or remove it"
+    )
+
+
+def _is_broken(line: str) -> bool:
+    """Whether a line next to the numbers is a damaged row of them, and no title or footer."""
+    return bool(_BROKEN_NUMBER.match(line)) and not re.search(r"[^\W\d]{2}|\d [a-z]\b", line, re.I)
+
+
+def is_number(cell: str) -> bool:
+    return bool(_NUMBER.fullmatch(cell) or _NO_VALUE.fullmatch(cell))
+
+
+def split_cells(line: str, separator: str | None) -> list[str]:
+    if '"' not in line and "'" not in line:
+        return [cell.strip() for cell in line.split(separator)] if separator else line.split()
+    try:
+        cells = next(
+            csv.reader([line.strip(" ")], delimiter=separator or " ", skipinitialspace=True)
+        )
+    except csv.Error:
+        cells = line.split(separator)
+    if separator and len(cells) == 1 and separator in cells[0] and "." in cells[0]:
+        cells = cells[0].split(separator)  # a whole row in one pair of quotes
+    # ="0.5" and '0.5 are how spreadsheets keep a number as text.
+    cells = [cell.strip().removeprefix('="').strip("\"' ") for cell in cells]
+    return cells if separator else [cell for cell in cells if cell]
+
+
+def _separator(sample: Sequence[str]) -> str | None:
+    def usual(pattern: str) -> bool:
+        return 2 * sum(bool(re.search(pattern, line)) for line in sample) > len(sample)
+
+    for separator in ";|":
+        if usual(re.escape(separator)):
+            return separator
+    if usual("\t") and not usual(r"\d +[-+]?\d*[.,]\d.*\t|\t.*[.,]\d\S* +[-+.\d]|,\t"):
+        # Tabs that only line the columns up vary in number, and mark no empty cells.
+        counts = {
+            (len(line.split()), line.strip().count("\t"), line[:1] == "\t") for line in sample
+        }
+        return None if len({c[0] for c in counts}) == 1 < len(counts) else "\t"
+    if usual(r"\d,\s+[-+.\d]|\d\s+,") and usual(r"^[^.]*\d,\d"):
+        return None  # decimal commas, with one more comma before each blank
+    if usual(r"^[^.]*\d,\d[-+eE\d]*+ +[-+\d]"):
+        return None
+    return "," if any("," in line for line in sample[:: max(1, len(sample) // 20)]) else None
+
+
+def _commas_are_decimal(lines: Sequence[str], layout: str | None) -> bool:
+    """Whether rows with commas between their digits hold one number each."""
+    rows = [line.strip(" \t\"'") for line in lines]
+    single = [r for r in rows if re.fullmatch(r"[-+]?(0|[1-9]\d*+)?(,\d++)?([eE][-+]?\d++)?", r)]
+    pairs = [row for row in single if "," in row]
+    if len(single) < len(rows) - 3 or 2 * len(single) <= len(rows) or not pairs:
+        return False
+    # No whole number is written -0 or 05, and none stands alone in a table of two columns.
+    if any(re.search(r"^-0?,|,0\d|[eE]", row) for row in pairs) or len(single) - len(pairs) > 1:
+        return True
+    if layout:
+        return layout == "wrapped"
+    raise ValueError(
+        f"a row such as {pairs[0]!r:.40} may be one number with a decimal comma, or two numbers. "
+        "Pass layout='wrapped' for one, or layout='components' for two"
+    )
+
+
+def _first_sample(rows: Sequence[list[str]], numbers: Sequence[int], words: Sequence[int]) -> int:
+    """How many rows that begin with a number are still part of the header."""
+    start = 0
+    body = rows[min(len(rows) // 2, 20) :][:20]
+    columns = [list(filter(None, column)) for column in zip_longest(*body, fillvalue="")]
+    full = [i for i, c in enumerate(columns) if len(c) == len(body) and all(map(is_number, c))]
+    for position, row in enumerate(rows[: min(len(rows) // 2, 20)]):
+        cells = [row[i] for i in full if i < len(row)]
+        titled = any(re.search(r"[^\W\d]", c) and not is_number(c) for c in cells)
+        # A year or a station's number may stand alone among the titles.
+        among_titles = any(numbers[position] < line < numbers[position] + 4 for line in words[:200])
+        whole = all(re.fullmatch(r"\d*", cell) for cell in row)
+        if position == start and (titled or (among_titles and whole and any(row[0].strip("0")))):
+            start += 1
+    return start
+
+
+def column_values(cells: Sequence[str], lines: Sequence[int]) -> Floats:
+    """A column's numbers, with NaN for cells that hold none."""
+    try:
+        if "_" not in "".join(cells):  # which Python would pass over
+            return np.array(cells, dtype=float)
+    except ValueError:
+        pass
+    for cell, line in zip(cells, lines, strict=True):
+        if cell and not is_number(cell.rstrip(",")):
+            raise _not_a_number(line, cell)
+    plain = [c.rstrip(",").lower() if _NUMBER.match(c) else "nan" for c in cells]
+    mark = _decimal_mark(plain)
+    group = "." if mark == "," else ","
+    grouped = re.compile(rf"[-+]?[1-9]\d{{0,2}}([{group}'’ ]\d{{3}})+([{mark}]\d*)?")
+    tidy = str.maketrans(f"{mark}d", ".e", f"{group}'’ ")
+    for cell, line in zip(plain, lines, strict=True):
+        if cell.count(mark) > 1 or (
+            re.search(f"[{group}'’ ]", cell) and not grouped.fullmatch(cell)
+        ):
+            raise ValueError(
+                f"line {line} holds {cell!r:.40}, in a column whose decimal mark is {mark!r}. "
+                "Use one decimal mark throughout"
+            )
+    return np.array([cell.translate(tidy) for cell in plain], dtype=float)
+
+
+def _decimal_mark(cells: Sequence[str]) -> str:
+    both = next((cell for cell in cells if "," in cell and "." in cell), None)
+    if both:
+        return max(".,", key=both.rindex)
+    commas = [cell for cell in cells if "," in cell]
+    points = [cell for cell in cells if "." in cell]
+    if commas and points:
+        raise ValueError(
+            f"a column holds both {points[0]!r:.30} and {commas[0]!r:.30}. Use one decimal mark "
+            "throughout, and no thousands separator"
+        )
+    thousands = all(re.fullmatch(r"[-+]?[1-9]\d{0,2}(,\d{3})+", cell) for cell in commas)
+    if commas and thousands and any(re.fullmatch(r"[-+]?\d\d+", cell) for cell in cells):
+        raise ValueError(
+            f"the comma in {commas[0]!r} may be a decimal mark or a thousands separator. Save the "
+            "file with decimal points, and no thousands separator"
+        )
+    return "," if commas else "."

@@ -1,0 +1,106 @@
+"""Excel workbooks. Each sheet is read as the table of text that it shows."""
+
+import datetime
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import PurePath
+from typing import Any
+
+from ._channel import Channel, Content, NotAcceleration, Options, not_acceleration
+from ._headers import slug
+from ._labels import component_of
+from ._text import read_table
+from ._text_cells import holds_numbers
+
+TITLE = "an xlsx workbook"
+
+MAX_CELLS = 5_000_000  # in all sheets, with the empty ones that lie between the others
+_DECIMAL_COMMA = re.compile(r"[-+−]?\d*,\d+([eE][-+]?\d+)?")
+
+
+def matches(content: Content) -> bool:
+    if not content.data.startswith(b"PK"):
+        return False
+    try:
+        return any(
+            name.startswith("xl/") for name in zipfile.ZipFile(io.BytesIO(content.data)).namelist()
+        )
+    except (zipfile.BadZipFile, ValueError, NotImplementedError):
+        return content.filename.lower().endswith(".xlsx")
+
+
+def read(content: Content, options: Options) -> list[Channel]:
+    sheets: dict[str, list[Channel]] = {}
+    refusal = not_acceleration("no table of numbers")
+    for name, text in _sheets(content.data).items():
+        if not holds_numbers(text[:100_000]):
+            continue
+        try:
+            sheets[name] = read_table(text, options, name, content.passed_over)
+        except NotAcceleration as error:
+            refusal = error
+        except ValueError as error:
+            raise ValueError(f"sheet {name!r}: {error}") from None
+    if not sheets:
+        raise refusal
+    if len(sheets) == 1:
+        return next(iter(sheets.values()))
+    return list(_from_many_sheets(sheets, PurePath(content.filename).stem))
+
+
+def _from_many_sheets(sheets: dict[str, list[Channel]], stem: str) -> Iterator[Channel]:
+    """Sheets named for directions are the components of one record. Others are a record each."""
+    directions = all(len(found) == 1 and component_of(name) for name, found in sheets.items())
+    for name, channels in sheets.items():
+        for channel in channels:
+            if directions:
+                yield replace(channel, label=name)
+            else:
+                yield replace(channel, record=slug(stem, name), identity=(name,))
+
+
+def _sheets(data: bytes) -> dict[str, str]:
+    import openpyxl
+
+    sheets: dict[str, list[tuple[Any, ...]]] = {}
+    cells = 0
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and extensions, which are not needed
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            for sheet in book.worksheets:
+                sheet.reset_dimensions()  # the stated size may be wrong either way
+                rows = sheets[sheet.title] = []
+                for row in sheet.iter_rows(values_only=True):
+                    if (cells := cells + len(row) + 1) > MAX_CELLS:
+                        raise MemoryError
+                    rows.append(row)
+    except MemoryError:
+        raise ValueError(
+            f"it is too large: the limit is {MAX_CELLS:,} cells. Save the record's sheet as CSV"
+        ) from None
+    except Exception as error:  # openpyxl passes on whatever its zip and XML parsers raise
+        raise ValueError(f"it is damaged ({error!s:.100}). Save it again") from None
+    return {name: _as_text(rows) for name, rows in sheets.items()}
+
+
+def _as_text(rows: list[tuple[Any, ...]]) -> str:
+    commas = any(
+        isinstance(c, str) and _DECIMAL_COMMA.fullmatch(c.strip()) for r in rows for c in r
+    )
+
+    def shown(cell: Any) -> str:
+        if isinstance(cell, float):
+            return repr(cell).replace(".", ",") if commas else repr(cell)
+        if isinstance(cell, datetime.datetime | datetime.time):
+            return cell.isoformat()
+        return "" if cell is None else " ".join(str(cell).replace(";", " ").split())
+
+    # Rows of a CSV file that were pasted into the first column keep their own separators.
+    if all(len(row) < 2 for row in rows) and not commas:
+        return "\n".join(str(row[0] if row and row[0] is not None else "") for row in rows)
+    return "\n".join("".join(f"{shown(cell)};" for cell in row) for row in rows)
