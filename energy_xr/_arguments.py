@@ -1,7 +1,7 @@
 """How arguments become labelled arrays, and the ranges that the oscillator's must keep."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -13,7 +13,7 @@ from ._errors import listing
 Values: TypeAlias = ArrayLike | xr.DataArray
 Floats: TypeAlias = NDArray[np.float64]
 
-MAX_GRID = 50_000_000  # values in one variable of a result
+MAX_GRID = 25_000_000  # values in one variable of a result: 4 GB for a full set of spectra
 # Two lists this long are far more likely to be columns of one table than axes of a grid.
 _LONG_LIST = 200
 _MAX_CROSSED = 5_000_000
@@ -48,14 +48,18 @@ def labelled(name: str, value: Any, dtype: type = float) -> xr.DataArray:
 
 
 def _own_dimensions(name: str, array: xr.DataArray) -> xr.DataArray:
-    if array.dims == (name,) and name not in array.coords:
+    # Arithmetic on a coordinate keeps its old labels, which would then misname the values.
+    if array.dims == (name,):
         return array.assign_coords({name: array.values})
     return array
 
 
-def check_grid(arguments: Mapping[str, xr.DataArray]) -> None:
-    """Refuse arguments whose broadcast is too large to have been meant."""
+def check_grid(
+    arguments: Mapping[str, xr.DataArray], others: Mapping[Hashable, int] | None = None
+) -> None:
+    """Refuse arguments whose broadcast, with any `others`, is too large to have been meant."""
     sizes = {dim: size for array in arguments.values() for dim, size in array.sizes.items()}
+    sizes |= others or {}
     total = math.prod(sizes.values())
     lists = {dim: size for dim, size in sizes.items() if dim in arguments and dim != "period"}
     columns = [dim for dim, size in lists.items() if size >= _LONG_LIST]

@@ -173,9 +173,13 @@ def attributes(name: object) -> dict[str, str]:
 
 def describe(dataset: xr.Dataset) -> xr.Dataset:
     """Return a result with its labels set, and ready to survive a trip through netCDF."""
-    dataset = dataset.copy()
-    gappy = {name: variable for name, variable in dataset.coords.items() if _is_gappy(variable)}
-    dataset = dataset.assign_coords({name: _filled(text) for name, text in gappy.items()})
+    return describe_in_place(dataset.copy())
+
+
+def describe_in_place(dataset: xr.Dataset) -> xr.Dataset:
+    """`describe`, for a Dataset that was just built and shares no variable with another."""
+    for name in [name for name in dataset.coords if _is_gappy(dataset.variables[name])]:
+        dataset.coords[name] = _filled(dataset.variables[name])
     for name, variable in dataset.variables.items():
         variable.attrs.update(attributes(name))
         # An inherited encoding may pack numbers or cut text to the width of an earlier file.
@@ -193,9 +197,11 @@ def _is_text(variable: Any) -> bool:
 
 def _is_gappy(variable: Any) -> bool:
     """Whether a text coordinate holds the NaN that an outer join leaves."""
-    return _is_text(variable) and bool(np.any(pd.isna(variable.values)))
+    return (
+        variable.dtype.kind == "O" and _is_text(variable) and bool(np.any(pd.isna(variable.values)))
+    )
 
 
-def _filled(text: xr.DataArray) -> xr.Variable:
+def _filled(text: xr.Variable) -> xr.Variable:
     values = np.where(pd.isna(text.values), "", text.values).astype(str)
     return xr.Variable(text.dims, values, text.attrs)

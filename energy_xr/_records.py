@@ -213,7 +213,7 @@ def acceleration_of(records: xr.Dataset | xr.DataArray) -> xr.DataArray:
         raise ValueError("records need the dimension 'sample': make them with ex.from_array")
     if "dt" not in acceleration.coords:
         raise ValueError("records need the coordinate 'dt', their time step in seconds")
-    if "sample" in acceleration.coords and np.any(np.diff(acceleration["sample"].values) != 1):
+    if "sample" in acceleration.xindexes and np.any(np.diff(acceleration.indexes["sample"]) != 1):
         raise ValueError(
             "the records' samples are not consecutive, so dt is no longer their time step: "
             "use ex.process.resample to change the step"
@@ -221,20 +221,22 @@ def acceleration_of(records: xr.Dataset | xr.DataArray) -> xr.DataArray:
     if acceleration.size == 0:
         raise ValueError("the selection holds no records or no samples")
     factor = unit_factor(acceleration.attrs.get("units", "m/s2"))
-    acceleration = acceleration.astype(float, copy=False).transpose(..., "sample")
+    if acceleration.dtype != float or acceleration.dims[-1] != "sample":
+        acceleration = acceleration.astype(float, copy=False).transpose(..., "sample")
     return acceleration if factor == 1 else (acceleration * factor).assign_attrs(units="m/s²")
 
 
 def trace_names(acceleration: xr.DataArray) -> xr.Variable:
     """How a message names each trace, along the traces' own dimensions."""
     sizes = {dim: size for dim, size in acceleration.sizes.items() if dim != "sample"}
+    coords = acceleration.coords.variables
     parts = [
-        (key, acceleration[key].variable.set_dims(sizes).values.ravel())
+        (key, (coords[key] if key in coords else acceleration[key].variable).set_dims(sizes).values)
         for key in dict.fromkeys(["record", "component", *sizes])
         if key in acceleration.coords or key in sizes
     ]
     names = [
-        ", ".join(f"{key} {values[index]}" for key, values in parts) or "the record"
+        ", ".join(f"{key} {values.flat[index]}" for key, values in parts) or "the record"
         for index in range(math.prod(sizes.values()))
     ]
     return xr.Variable(list(sizes), np.array(names, dtype=object).reshape(list(sizes.values())))

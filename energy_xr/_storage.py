@@ -12,6 +12,7 @@ import pandas as pd
 import xarray as xr
 
 from ._quantities import FORMAT_ATTRIBUTE, FORMAT_VERSION, describe
+from ._units import in_si
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
@@ -32,10 +33,13 @@ def check_destination(path: PathLike) -> Path:
 
 
 @contextmanager
-def replacing(path: PathLike) -> Iterator[Path]:
-    """Yield a scratch file with the same suffix, which takes the place of `path` on success."""
+def replacing(path: PathLike, folder: Path | None = None) -> Iterator[Path]:
+    """Yield a scratch file with the same suffix, which takes the place of `path` on success.
+
+    It lies beside `path`, or in `folder` on the same disk.
+    """
     target = check_destination(path).resolve()
-    scratch = target.with_name(f".{secrets.token_hex(6)}.part{target.suffix}")
+    scratch = (folder or target.parent) / f".{secrets.token_hex(6)}.part{target.suffix}"
     try:
         yield scratch
         # A full disk may only show when the data are flushed.
@@ -69,7 +73,10 @@ def open_netcdf(path: PathLike) -> xr.Dataset:
     except (OSError, RuntimeError) as error:
         raise ValueError(f"{path} is not a readable netCDF file: {error}") from None
     check_format(dataset, path)
-    return describe(dataset)
+    try:
+        return describe(dataset.assign({name: in_si(array) for name, array in dataset.items()}))
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
 
 
 def check_format(dataset: xr.Dataset, path: object) -> None:

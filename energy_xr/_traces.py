@@ -2,16 +2,21 @@
 
 import math
 from collections.abc import Callable, Hashable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
+from pandas.errors import InvalidIndexError
 
 from ._arguments import Floats, check_grid
+from ._errors import listing
 from ._parallel import run_tasks, worker_count
+from ._quantities import describe_in_place
 from ._records import Trace, acceleration_of, check_trace, trace_names, unpadded
+from ._version import __version__
 
 #: Each parameter's value at every point of a flattened grid.
 Grid: TypeAlias = Mapping[str, Floats]
@@ -47,13 +52,14 @@ def map_traces(
     records: xr.Dataset | xr.DataArray,
     parameters: Mapping[str, xr.DataArray] | None = None,
     *,
+    labels: Mapping[str, str] | None = None,
     workers: int | None = None,
     progress: bool | None = None,
 ) -> xr.Dataset:
     """Run `calculation` on each trace, over the broadcast of `parameters`.
 
-    The result has the records' coordinates, and is NaN where a component is missing. It is lazy if
-    the records are.
+    The result has the records' coordinates and `labels` as scalar ones, and is NaN where a
+    component is missing. It is lazy if the records are.
     """
     acceleration = acceleration_of(records)
     threads = worker_count(workers)
@@ -66,25 +72,45 @@ def map_traces(
         if dim not in trace_sizes
     }
     lazy = acceleration.chunks is not None
-    check_grid(parameters if lazy else {**parameters, "": acceleration.isel(sample=0)})
+    check_grid(parameters, {} if lazy else trace_sizes | calculation.series_sizes)
 
     block = _Block(calculation, list(parameters), math.prod(grid_sizes.values()), threads, progress)
-    per_trace = [acceleration["dt"].variable.set_dims(trace_sizes), trace_names(acceleration)]
+    steps = acceleration.coords.variables["dt"].set_dims(trace_sizes)
+    per_trace = [steps, trace_names(acceleration)]
     inputs = [variable.values[..., None] for variable in per_trace]
     inputs += [_per_trace_rows(p.variable, trace_sizes, grid_sizes) for p in parameters.values()]
     values = _lazily(block, acceleration, inputs) if lazy else block(acceleration.values, *inputs)
 
     sizes = trace_sizes | grid_sizes | calculation.series_sizes
     variables = {
-        name: (list(sizes), values[index].reshape(tuple(sizes.values())))
+        name: xr.Variable(tuple(sizes), values[index].reshape(tuple(sizes.values())))
         for index, name in enumerate(calculation.variables)
     }
-    coords = {n: c.variable for p in parameters.values() for n, c in p.coords.items()}
-    coords |= {n: c.variable for n, c in acceleration.coords.items() if "sample" not in c.dims}
-    coords |= {name: p.variable for name, p in parameters.items() if name not in sizes}
-    coords = {name: coord.compute() for name, coord in coords.items() if name not in variables}
-    history = {"history": records.attrs["history"]} if "history" in records.attrs else {}
-    return xr.Dataset(variables, coords=coords, attrs=history)
+    return labelled_result(variables, records, acceleration, parameters, labels or {})
+
+
+def labelled_result(
+    variables: Mapping[str, xr.Variable],
+    records: xr.Dataset | xr.DataArray,
+    acceleration: xr.DataArray,
+    parameters: Mapping[str, xr.DataArray],
+    labels: Mapping[str, Any],
+) -> xr.Dataset:
+    """A result, with the coordinates and history of the records and parameters that made it."""
+    coords: dict[Hashable, xr.Variable] = {}
+    indexes = {}
+    for source in (acceleration, *parameters.values()):
+        for name, coord in source.coords.variables.items():
+            if name not in coords and name not in variables and "sample" not in coord.dims:
+                coords[name] = coord if isinstance(coord.data, np.ndarray) else coord.compute()
+                if name in source.xindexes:
+                    indexes[name] = source.xindexes[name]
+    given = {name: p.variable for name, p in parameters.items() if name not in p.dims}
+    for name, coord in (given | {n: xr.Variable((), v) for n, v in labels.items()}).items():
+        coords[name] = coord.to_base_variable().compute()
+    attrs = {"history": records.attrs["history"]} if "history" in records.attrs else {}
+    attrs["energy_xr_version"] = __version__
+    return describe_in_place(xr.Dataset(variables, xr.Coordinates(coords, indexes), attrs))
 
 
 def match_labels(
@@ -92,37 +118,40 @@ def match_labels(
 ) -> dict[str, xr.DataArray]:
     """Line parameters up with the records and with each other, by label where they have labels."""
     sizes = dict(acceleration.sizes)
-    indexes = dict(acceleration.indexes)
+    labels = {n: c.values for n, c in acceleration.coords.variables.items() if c.dims in ((), (n,))}
+    for name, array in parameters.items():
+        if array.dims in ((), (name,)):
+            labels[name] = array.values
     matched = {}
     for name, array in parameters.items():
         if "sample" in array.dims:
             raise ValueError(f"{name} cannot vary along 'sample'")
         for dim in array.dims:
-            wanted = indexes.get(dim)
-            if dim not in sizes and dim in acceleration.coords:
-                wanted = acceleration[dim].values  # one record or component, picked by .sel
-            if wanted is not None and dim in array.indexes:
-                array = _at_labels(name, array, dim, wanted)
-            if dim not in array.dims:
-                continue
-            if sizes.setdefault(dim, array.sizes[dim]) != array.sizes[dim]:
+            if dim in labels:
+                array = _at_labels(name, array, dim, labels[dim])
+            elif dim in parameters and dim != name:
                 raise ValueError(
-                    f"{name} has {array.sizes[dim]} values along {dim!r}, "
-                    f"where {sizes[dim]} are needed"
+                    f"{name} varies along {dim!r}, so {dim} must be a number or a list"
                 )
-            if dim in array.indexes:
-                indexes.setdefault(dim, array.indexes[dim])
+            elif dim in array.coords:
+                labels[dim] = array[dim].values
+        for dim, size in array.sizes.items():
+            if sizes.setdefault(dim, size) != size:
+                raise ValueError(f"{name} has {size} values along {dim!r}, not {sizes[dim]}")
         matched[name] = array
     return matched
 
 
 def _at_labels(name: str, array: xr.DataArray, dim: Hashable, labels: Any) -> xr.DataArray:
-    if np.array_equal(array.indexes[dim], labels):
+    if dim not in array.xindexes:
+        if array.sizes[dim] == labels.size:
+            return array if labels.ndim else array.squeeze([dim])
+    elif np.array_equal(array.coords.variables[dim].values, labels):
         return array
-    try:
-        return array.sel({dim: np.asarray(labels)})
-    except (KeyError, ValueError):
-        raise ValueError(f"{name} does not have one value for each {dim} asked for") from None
+    else:
+        with suppress(KeyError, ValueError, InvalidIndexError):
+            return array.sel({dim: labels})
+    raise ValueError(f"{name} needs one value for each {dim} asked for: {listing(labels.flat, 5)}")
 
 
 def _per_trace_rows(

@@ -1,9 +1,11 @@
-"""Units of acceleration, in the ways that people and agencies spell them."""
+"""Units, in the ways that people and agencies spell them."""
 
 import re
 import unicodedata
 
-from ._quantities import G
+import xarray as xr
+
+from ._quantities import G, attributes
 
 _METRES = {
     "m": 1.0,
@@ -46,3 +48,29 @@ def unit_factor(units: object) -> float:
             "use g, m/s2, cm/s2, gal, mm/s2 or in/s2"
         )
     return factor
+
+
+def in_si(array: xr.DataArray) -> xr.DataArray:
+    """One of our quantities in our units, from those that its `units` attribute states."""
+    ours = attributes(array.name).get("units")
+    units = str(array.attrs.get("units") or ours)
+    if ours is None or units == ours:
+        return array
+    factor = _conversion(units, ours)
+    if factor is None:
+        raise ValueError(f"{array.name} has units={units!r}, which cannot be converted to {ours}")
+    return (array * factor).assign_attrs(array.attrs, units=ours)
+
+
+def _conversion(units: str, ours: str) -> float | None:
+    if ours == "1":
+        return 1.0 if units in ("-", "g") else None
+    if ours == "m²/s²":
+        plain = re.sub(r"\^|\*\*", "", unicodedata.normalize("NFKC", units))
+        if plain.lower() == "j/kg":
+            return 1.0
+        root = parse_units(plain.replace("2", "", 1)) if "/" in plain else None
+        return root and root**2
+    # A length or a velocity is read as the acceleration with the same unit of length.
+    rest = {"m": "/s2", "m/s": "/s", "m/s²": ""}.get(ours)
+    return None if rest is None else parse_units(units + rest)

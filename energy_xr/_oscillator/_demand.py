@@ -17,8 +17,10 @@ from .._arguments import Floats
 from ._compile import inlined, kernel
 from ._elastic import BOUND_U, START_U, START_V, block_length
 from ._lanes import SINGLE_LANES, any_lane, filled, larger, load, store, where
-from ._springs import Spring, State, advance, at_rest, elastic_range, peak_displacement
+from ._springs import Spring, State, advance, at_rest, elastic_range, moved_to, peak_displacement
 from ._step import exact_step, flushed
+
+STRENGTH, DEMAND, HORIZON = range(3)  # the fields of a trial
 
 
 class Oscillator(NamedTuple):
@@ -43,36 +45,41 @@ def _free_vibration(angle: float, damping: float) -> tuple[float, float, float]:
 
 
 @kernel
-def ductility_demand(
-    ground: Floats,
-    oscillator: Oscillator,
-    strengths: NDArray[np.float32],
-    demands: NDArray[np.float32],
-) -> None:
-    """Fill `demands`, at least 1 each. `strengths` are whole groups of lanes, over the elastic peak."""
+def ductility_demand(ground: Floats, oscillator: Oscillator, trials: NDArray[np.float32]) -> None:
+    """Fill in `trials`, which is (group of lanes, field, lane). Strengths are over the elastic peak.
+
+    Each lane runs until its HORIZON, a count of blocks. It gets its DEMAND, which is at least 1, and
+    a new HORIZON: the end of the block after the last in which it went further than before.
+    """
     blocks, lane = oscillator.blocks, oscillator.lane
     scale, share = 1 / oscillator.elastic_peak, 1 / oscillator.substeps
     step = exact_step(oscillator.angle * share, oscillator.damping)
     length, last = block_length(ground.size), ground.size - 1
     keep_d, swing, keep_dv = _free_vibration(oscillator.angle * length, oscillator.damping)
 
-    for first in range(0, strengths.size, SINGLE_LANES):
-        strength = load(strengths, first)
+    for group in trials:
+        strength, horizon = (
+            load(group, STRENGTH * SINGLE_LANES),
+            load(group, HORIZON * SINGLE_LANES),
+        )
+        needed = filled(strength, 0.0)
         hardening = filled(strength, oscillator.hardening)
         flag_height = filled(strength, oscillator.flag_height)
         spring = Spring(oscillator.kind, strength, hardening, flag_height)
-        state = at_rest(strength)
+        state = at_rest(spring)
         for block in range(len(blocks)):
+            running = horizon > float(block)
+            if not any_lane(running):
+                break
             d = flushed(state.force - scale * blocks[block, START_U, lane], 1e-8)
             dv = flushed(state.v - scale * blocks[block, START_V, lane], 1e-8)
             room = larger(elastic_range(spring, state) - scale * blocks[block, BOUND_U, lane], 0.0)
-            danger = (d * d + dv * dv + 1e-30) > room * room
+            danger = running & (d * d + dv * dv + 1e-30 > room * room)
 
             following = min(block + 1, len(blocks) - 1)  # nothing depends on the final state
             force = keep_d * d + swing * dv + scale * blocks[following, START_U, lane]
             v = keep_dv * dv - swing * d + scale * blocks[following, START_V, lane]
-            u = (state.u - state.force) + force
-            jumped = State(u, v, force, state.highest, state.lowest, state.crossing)
+            jumped = moved_to(state, (state.u - state.force) + force, v, force)
             if not any_lane(danger):
                 state = jumped
                 continue
@@ -91,5 +98,9 @@ def ductility_demand(
                 where(danger, state.highest, jumped.highest),
                 where(danger, state.lowest, jumped.lowest),
                 where(danger, state.crossing, jumped.crossing),
+                where(danger, state.slope, jumped.slope),
             )
-        store(demands, first, larger(peak_displacement(state) / strength, 1.0))
+            further = state.highest - state.lowest > jumped.highest - jumped.lowest
+            needed = where(further, block + 2.0, needed)
+        store(group, DEMAND * SINGLE_LANES, peak_displacement(state) / strength)
+        store(group, HORIZON * SINGLE_LANES, needed)

@@ -11,12 +11,23 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._arguments import Floats
-from ._compile import kernel
-from ._lanes import DOUBLE_LANES, filled, larger, load, store
-from ._springs import Spring, State, advance, at_rest, peak_displacement
+from ._compile import inlined, kernel
+from ._lanes import DOUBLE_LANES, Lanes, any_lane, filled, larger, load, smaller, store, where
+from ._springs import Spring, State, advance, at_rest, moved_to, peak_displacement
 from ._step import exact_step, flushed
 
 HISTORY_ROWS = 6
+
+
+@inlined
+def _resistance_at_yield(
+    spring: Spring, viscous: Lanes, before: State, after: State, slip: Lanes
+) -> Lanes:
+    """|f + 2ζv| at the instant inside a step when slip begins: a sharp peak, which steps miss."""
+    moved = after.u - before.u
+    share = larger(smaller(slip / ((1.0 - spring.hardening) * moved), 1.0), 0.0)  # spent slipping
+    force = after.force - spring.hardening * share * moved
+    return abs(force + viscous * (after.v + share * (before.v - after.v)))
 
 
 @kernel
@@ -51,14 +62,14 @@ def inelastic_response(
         step = exact_step(step_angle, damping)
         recorded = slots[first] >= 0
 
-        state = at_rest(angle)
+        state = at_rest(spring)
         work = squares = twice_hysteretic = ground_v = energy = dissipated = filled(angle, 0.0)
-        peak_v = peak_a = peak_input = peak_absolute = twice_absorbed = work
+        peak_v = peak_a = peak_input = peak_absolute = twice_absorbed = slip = work
         for sample in range(1, ground.size):
             a = ground[sample - 1]
             rise = (ground[sample] - a) * share
             for _ in range(substeps[first]):
-                before = state
+                before, slipped = state, slip
                 state, slip = advance(step, spring, before, a, rise)
                 u, v, force = state.u, state.v, state.force
                 ground_v = ground_v + step_angle * (a + 0.5 * rise)
@@ -69,12 +80,16 @@ def inelastic_response(
                 twice_hysteretic = twice_hysteretic + (before.force + force) * slip
                 peak_v = larger(peak_v, abs(v))
                 peak_a = larger(peak_a, abs(force + viscous * v))
+                begins = abs(slipped) < 1e-6 * abs(slip)
+                if any_lane(begins):
+                    at_yield = _resistance_at_yield(spring, viscous, before, state, slip)
+                    peak_a = where(begins, larger(peak_a, at_yield), peak_a)
                 peak_input = larger(peak_input, energy)
                 peak_absolute = larger(peak_absolute, energy + ground_v * (v + 0.5 * ground_v))
                 twice_absorbed = larger(twice_absorbed, twice_hysteretic + force * force)
             if sample % 16 == 0:
                 v, force = flushed(state.v, 1e-40), flushed(state.force, 1e-40)
-                state = State(state.u, v, force, state.highest, state.lowest, state.crossing)
+                state = moved_to(state, state.u, v, force)
             if recorded or sample == ground.size - 1:
                 v, slowing = state.v, state.force + viscous * state.v + a
                 end = v * (step_angle * (1 / 6) * slowing - 0.5 * v)

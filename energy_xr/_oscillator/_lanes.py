@@ -2,7 +2,8 @@
 
 Left to itself, numba keeps a loop's small arrays in memory and may or may not vectorise it. `Lanes`
 is LLVM's own vector type: it lives in registers, and LLVM fits it to any processor. Lanes take
-+, -, *, /, abs and comparisons, with each other and with plain numbers. No lane affects another.
++, -, *, /, abs and comparisons, with each other and with plain numbers; the masks that come of
+comparing take & and ^. No lane affects another.
 
 With the compiler off (NUMBA_DISABLE_JIT=1) lanes are numpy arrays, and the bodies below run.
 """
@@ -154,6 +155,8 @@ _define(operator.truediv, _TWO, _numbers, lambda b, x, y: b.fdiv(x, y))
 _define(operator.neg, _ONE, _numbers, lambda b, x: b.fneg(x))
 _define(operator.lt, _TWO, _mask, lambda b, x, y: b.fcmp_ordered("<", x, y))
 _define(operator.gt, _TWO, _mask, lambda b, x, y: b.fcmp_ordered(">", x, y))
+_define(operator.and_, _TWO[:1], lambda mask, other: mask, ir.IRBuilder.and_)
+_define(operator.xor, _TWO[:1], lambda mask, other: mask, ir.IRBuilder.xor)
 _define(abs, _ONE, _numbers, _emit_abs)
 _define(larger, _TWO, _numbers, lambda b, x, y: b.select(b.fcmp_ordered(">", x, y), x, y))
 _define(smaller, _TWO, _numbers, lambda b, x, y: b.select(b.fcmp_ordered("<", x, y), x, y))

@@ -102,9 +102,9 @@ class _Run:
             self.ground.values, self.kind, oscillators, substeps, self.kept, places, targets
         )
 
-    def yield_at(self, chosen: NDArray[np.intp], strength: Floats) -> Floats:
+    def yield_at(self, chosen: NDArray[np.intp], strength: Floats, finer: int = 1) -> Floats:
         """Replace the rows of `chosen` with those at `strength`, and return their ductility."""
-        substeps = self._substeps(chosen)
+        substeps = self._substeps(chosen) * finer
         lanes, places = into_lanes(substeps)
         oscillators = np.vstack([self.table[:, chosen], strength]).take(lanes, axis=1)
         no_slots = np.full_like(lanes, -1)
@@ -128,13 +128,13 @@ class _Run:
             strong = np.where(reached < targets, strength, strong)
             weak = np.where(reached < targets, weak, strength)
             unsettled = (np.abs(reached / targets - 1) > _SETTLED) & (
-                (reached < targets) | ~(strong - weak < 1e-9 * weak)
+                (reached < targets) | ~(strong - weak < 1e-7 * weak)
             )
             if not unsettled.any():
                 return
             chosen, targets, strong, weak = (x[unsettled] for x in (chosen, targets, strong, weak))
-            stride = 1 + min(1e-5 * 3.0**attempt, 0.02)
-            strength = np.where(strong - weak < 1e-9 * weak, weak, (strong + weak) / 2)
+            stride = 1 + min(3e-5 * 4.0**attempt, 0.02)
+            strength = np.where(strong - weak < 1e-7 * weak, weak, (strong + weak) / 2)
             strength = np.where(np.isnan(weak), strong / stride, strength)
             strength = np.where(np.isnan(strong), weak * stride, strength)
 
@@ -212,8 +212,11 @@ def constant_strength(
         own = level[indexes]
         strength = run.elastic_force / own if reduced else own / run.ground.peak
         chosen = np.flatnonzero(strength < run.elastic_force * (1 - 1e-12))
-        if chosen.size:
-            run.yield_at(chosen, strength[chosen])
+        # With no search to pay for, steps can be shorter. A spring that barely yields needs them
+        # shorter still, because its small hysteretic energy is the excess of one peak over yield.
+        for finer in (2, 8):
+            if chosen.size:
+                chosen = chosen[run.yield_at(chosen, strength[chosen], finer) < 1.15]
 
     response = _respond(values, dt, oscillators, make_yield)
     response.strength[:] = response.elastic_force / level if reduced else level

@@ -9,7 +9,7 @@ goes back in as a load that grows evenly over the step, for which the motion is 
 only error is in that evenness, and it falls with the square of the step.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from ._compile import inlined
 from ._lanes import Lanes, filled, larger, smaller, where
@@ -17,6 +17,8 @@ from ._step import Step, linear_motion
 
 BILINEAR, PEAK_ORIENTED, FLAG = range(3)
 SPRINGS = {"bilinear": BILINEAR, "peak-oriented": PEAK_ORIENTED, "flag": FLAG}
+
+Resistance: TypeAlias = tuple[Lanes, Lanes, Lanes]  # the force, and the new crossing and slope
 
 
 class Spring(NamedTuple):
@@ -30,15 +32,22 @@ class State(NamedTuple):
     u: Lanes
     v: Lanes
     force: Lanes
-    highest: Lanes  # the extremes of u so far
+    highest: Lanes  # the extremes of u so far, starting at the yield points
     lowest: Lanes
-    crossing: Lanes  # u where the force last changed sign
+    crossing: Lanes  # for a spring that reloads along a line: where that line has zero force
+    slope: Lanes  # and its slope
 
 
 @inlined
-def at_rest(like: Lanes) -> State:
-    zero = filled(like, 0.0)
-    return State(zero, zero, zero, zero, zero, zero)
+def at_rest(spring: Spring) -> State:
+    zero = filled(spring.strength, 0.0)
+    return State(zero, zero, zero, spring.strength, -spring.strength, zero, zero + 1.0)
+
+
+@inlined
+def moved_to(state: State, u: Lanes, v: Lanes, force: Lanes) -> State:
+    """Another motion, with the spring's memory as it was."""
+    return State(u, v, force, state.highest, state.lowest, state.crossing, state.slope)
 
 
 @inlined
@@ -63,34 +72,32 @@ def _flag(spring: Spring, trial: Lanes, u: Lanes) -> Lanes:
 
 
 @inlined
-def _peak_oriented(spring: Spring, trial: Lanes, u: Lanes, before: State) -> tuple[Lanes, Lanes]:
-    """Under the line from the last zero force to the furthest point on that side; then the backbone.
-
-    It also returns that point of zero force.
-    """
+def _peak_oriented(spring: Spring, trial: Lanes, u: Lanes, before: State) -> Resistance:
+    """Under the line from the last zero force to the furthest point on that side, then the backbone."""
     reach = (1.0 - spring.hardening) * spring.strength
-    unloaded = before.u - before.force
+    # The line for the other side is known before the trial is, so the division need not wait.
     was_pulling = before.force > 0.0
-    # Each side's line is known before the trial is, which keeps the divisions off the critical path.
-    from_up = where(was_pulling, before.crossing, unloaded)
-    from_down = where(was_pulling, unloaded, before.crossing)
-    top, bottom = larger(before.highest, spring.strength), smaller(before.lowest, -spring.strength)
-    up = (spring.hardening * top + reach) / (top - from_up) * (u - from_up)
-    down = (spring.hardening * bottom - reach) / (bottom - from_down) * (u - from_down)
-    high = where(u < top, up, spring.hardening * u + reach)
-    low = where(u > bottom, down, spring.hardening * u - reach)
+    unloaded = before.u - before.force
+    aim = where(was_pulling, before.lowest, before.highest)
+    next_slope = (spring.hardening * aim + where(was_pulling, -reach, reach)) / (aim - unloaded)
     pulling = trial > 0.0
-    force = where(pulling, smaller(trial, high), larger(trial, low))
-    return force, where(pulling, from_up, from_down)
+    reverses = pulling ^ was_pulling
+    crossing = where(reverses, unloaded, before.crossing)
+    slope = where(reverses, next_slope, before.slope)
+
+    visited = (u < before.highest) & (u > before.lowest)
+    backbone = spring.hardening * u + where(pulling, reach, -reach)
+    limit = where(visited, slope * (u - crossing), backbone)
+    force = where(pulling, smaller(trial, limit), larger(trial, limit))
+    return force, crossing, where(visited, slope, 1.0)
 
 
 @inlined
-def resist(spring: Spring, trial: Lanes, u: Lanes, before: State) -> tuple[Lanes, Lanes]:
-    """The force at `u`, and the spring's new `crossing`."""
+def resist(spring: Spring, trial: Lanes, u: Lanes, before: State) -> Resistance:
     if spring.kind == BILINEAR:
-        return _bilinear(spring, trial, u), before.crossing
+        return _bilinear(spring, trial, u), before.crossing, before.slope
     if spring.kind == FLAG:
-        return _flag(spring, trial, u), before.crossing
+        return _flag(spring, trial, u), before.crossing, before.slope
     return _peak_oriented(spring, trial, u, before)
 
 
@@ -102,7 +109,7 @@ def elastic_range(spring: Spring, state: State) -> Lanes:
         return spring.strength - spring.hardening / (1.0 - spring.hardening) * offset
     if spring.kind == FLAG:
         return where(offset < 1e-5 * spring.strength, spring.strength, 0.0)
-    return where(peak_displacement(state) < spring.strength, spring.strength, 0.0)
+    return where(peak_displacement(state) > spring.strength, 0.0, spring.strength)
 
 
 @inlined
@@ -115,10 +122,10 @@ def advance(step: Step, spring: Spring, state: State, a: float, rise: float) -> 
     """The state after one step, in which the ground goes from `a` to `a + rise`; and the slip."""
     moved, v = linear_motion(step, state.v, state.force + a, rise)
     trial, u = state.force + moved, state.u + moved
-    force, crossing = resist(spring, trial, u, state)
+    force, crossing, slope = resist(spring, trial, u, state)
     # Slip moves the mass further, and that is slip too.
     gain = 1.0 / (1.0 - step.ramp_u)
     clipped = trial - force
     u, v = u + (step.ramp_u * gain) * clipped, v + (step.ramp_v * gain) * clipped
-    after = State(u, v, force, larger(state.highest, u), smaller(state.lowest, u), crossing)
-    return after, gain * clipped
+    highest, lowest = larger(state.highest, u), smaller(state.lowest, u)
+    return State(u, v, force, highest, lowest, crossing, slope), gain * clipped

@@ -9,10 +9,9 @@ import xarray as xr
 
 from .._arguments import Floats, Values
 from .._errors import warn
-from .._quantities import G, describe
+from .._quantities import G
 from .._records import Trace
 from .._traces import Calculation, Grid, map_traces
-from .._version import __version__
 from ._parameters import (
     linear_parameters,
     oscillators_of,
@@ -93,7 +92,7 @@ def strength_spectra(
             "strength_spectra needs a strength: give yield_coefficient or reduction_factor"
         )
     parameters = {
-        **linear_parameters(period, damping),
+        **linear_parameters(period, damping, *strength.values()),
         **strength,
         **spring_parameters(hardening, hysteresis, flag_height),
     }
@@ -111,15 +110,10 @@ def _on_grid(
     progress: bool | None,
 ) -> xr.Dataset:
     calculation = Calculation("spectra", names, _Spectrum(hysteresis, names), split_by_period)
-    result = map_traces(calculation, records, parameters, workers=workers, progress=progress)
-    return described(result, hysteresis)
-
-
-def described(result: xr.Dataset, hysteresis: str) -> xr.Dataset:
-    """Label a result with its spring, as a coordinate so that a single variable keeps it."""
-    result.coords["hysteresis"] = hysteresis
-    result.attrs["energy_xr_version"] = __version__
-    return describe(result)
+    labels = {"hysteresis": hysteresis}
+    return map_traces(
+        calculation, records, parameters, labels=labels, workers=workers, progress=progress
+    )
 
 
 def respond(trace: Trace, grid: Grid, hysteresis: str) -> "Response":

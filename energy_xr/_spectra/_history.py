@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from .._arguments import Floats, Values, check_grid
-from .._quantities import G
+from .._arguments import Floats, Values
+from .._quantities import G, describe
 from .._records import Trace, acceleration_of
 from .._traces import Calculation, Grid, map_traces
-from ._grids import described, respond
+from ._grids import respond
 from ._parameters import (
     linear_parameters,
     oscillators_of,
@@ -50,7 +50,6 @@ def response_history(
         **spring_parameters(hardening, hysteresis, flag_height),
     }
     acceleration = acceleration_of(records)
-    check_grid({**parameters, "": acceleration})
     samples = acceleration.sizes["sample"]
     calculation = Calculation(
         "histories",
@@ -67,7 +66,7 @@ def response_history(
     known = np.unique(steps.values[~np.isnan(steps.values)])
     time = acceleration["sample"].variable * (known[0] if known.size == 1 else steps)
     coords = {"sample": acceleration["sample"].variable, "time": time.transpose(..., "sample")}
-    return described(result.drop_vars("strength").assign_coords(coords), hysteresis)
+    return describe(result.drop_vars("strength").assign_coords(coords, hysteresis=hysteresis))
 
 
 @dataclass(frozen=True)

@@ -35,8 +35,13 @@ _TASK_OSCILLATORS = 256
 _TASK_STEPS = 50_000_000
 
 
-def linear_parameters(period: Values | None, damping: Values) -> dict[str, xr.DataArray]:
-    periods = labelled("period", DEFAULT_PERIODS if period is None else period)
+def linear_parameters(
+    period: Values | None, damping: Values, *others: xr.DataArray
+) -> dict[str, xr.DataArray]:
+    """With no `period`, those that one of `others` is given at, or else the default ones."""
+    if period is None:
+        period = next((a["period"].values for a in others if "period" in a.coords), DEFAULT_PERIODS)
+    periods = labelled("period", period)
     dampings = labelled("damping", damping)
     check_period(periods)
     check_fraction("damping", dampings)
@@ -52,7 +57,7 @@ def spring_parameters(
     require("flag_height", heights, lambda height: (height >= 0) & (height <= 1), "from 0 to 1")
     if hysteresis == "flag":
         return {"hardening": hardenings, "flag_height": heights}
-    if heights.ndim or heights != 0.6:
+    if heights.ndim or heights.item() != 0.6:
         raise ValueError(
             f"flag_height has no meaning for a {hysteresis} spring: use hysteresis='flag'"
         )

@@ -5,10 +5,8 @@ import xarray as xr
 
 from .._arguments import Floats, Values, check_grid, labelled, require
 from .._parallel import run_tasks
-from .._quantities import describe
 from .._records import HORIZONTALS, Trace, acceleration_of, check_trace, trace_names, unpadded
-from .._traces import match_labels
-from .._version import __version__
+from .._traces import labelled_result, match_labels
 from ._parameters import check_work, linear_parameters
 from ._variables import variable
 
@@ -41,7 +39,7 @@ def rotated_spectra(
     parameters = match_labels(
         one, {**linear_parameters(period, damping), "percentile": percentiles}
     )
-    check_grid({**parameters, "": one})
+    check_grid(parameters, one.sizes)
     sizes = dict(one.sizes) | {d: n for p in parameters.values() for d, n in p.sizes.items()}
     rows = [p.variable.set_dims(sizes).values.reshape(one.size, -1) for p in parameters.values()]
     steps = pairs["dt"].variable.set_dims({**one.sizes, "component": 2}).values.reshape(-1, 2)
@@ -56,16 +54,10 @@ def rotated_spectra(
         compute, range(one.size), workers=workers, progress=progress, description="rotated spectra"
     )
     values = np.stack(results, axis=1).reshape(len(_NAMES), *sizes.values())
-    coords = {n: c.variable for p in (*parameters.values(), one) for n, c in p.coords.items()}
-    coords |= {name: p.variable for name, p in parameters.items() if name not in sizes}
+    variables = {name: xr.Variable(list(sizes), v) for name, v in zip(_NAMES, values, strict=True)}
     rule = "rotd" if percentiles.ndim else f"rotd{float(percentiles):g}"
-    attrs = {"history": records.attrs["history"]} if "history" in records.attrs else {}
-    return describe(
-        xr.Dataset(
-            {name: (list(sizes), array) for name, array in zip(_NAMES, values, strict=True)},
-            coords={**coords, "component": rule, "ductility": 1.0},
-            attrs={**attrs, "energy_xr_version": __version__},
-        ).compute()
+    return labelled_result(
+        variables, records, one, parameters, {"component": rule, "ductility": 1.0}
     )
 
 
