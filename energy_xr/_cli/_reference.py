@@ -42,7 +42,7 @@ def _verify(options: argparse.Namespace) -> int:
         verdict = verify(name, archive, sample=options.sample, workers=options.workers)
         largest = {variable: float(error) for variable, error in verdict.largest.items()}
         print(
-            f"{archive.name}/{name}: {'ok' if verdict.passed else 'DIFFERS'}. "
+            f"{name}, {archive.name}: {'ok' if verdict.passed else 'DIFFERS'}. "
             f"{verdict.beyond:,} of {verdict.ordinates:,} ordinates differ by over "
             f"{TOLERANCE:.2%} (records: {verdict.records})\n"
             f"  largest: {max(largest.values()):.4%}, {verdict.worst}",

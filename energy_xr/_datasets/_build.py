@@ -10,9 +10,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .. import process
 from .._arguments import DEFAULT_PERIODS
-from .._errors import check_choice, listing
+from .._errors import listing
 from .._intensity import intensity
 from .._quantities import FORMAT_ATTRIBUTE, FORMAT_VERSION, describe
 from .._records import HORIZONTALS
@@ -22,7 +21,7 @@ from .._version import __version__
 from ._fetch import fetch
 from ._folders import IN_CHECKOUT
 from ._packing import pack
-from ._reference import MANIFEST, restored, version_name, versions_folder
+from ._reference import MANIFEST, processed, restored, version_name, versions_folder
 from ._registry import sha256
 from ._sets import RecordSet, open_set, read_catalog, set_names
 
@@ -82,10 +81,7 @@ def compute(
 ) -> xr.Dataset:
     """The spectra and intensity measures that a recipe asks for."""
     records = records.sel(component=records["component"].isin(recipe["components"]))
-    for step in processing:
-        for name, options in step.items():
-            apply = getattr(process, check_choice("processing", name, process.__all__))
-            records = apply(records, **options)
+    records = processed(records, processing)
     measures = intensity(records, workers=workers)
     return spectra(records, **recipe["spectra"], workers=workers).assign(measures.data_vars)
 

@@ -19,18 +19,18 @@ LOG_STEP = 2.5e-4
 _DIMS = ("damping", "ductility", "record", "component", "period")
 _POSITIVE, _ZERO, _ABSENT = 0, 1, 2
 
-#: What cannot be derived, each with the powers of earlier variables that come nearest to it.
-_RELATIVES: dict[str, dict[str, int]] = {
-    "sd": {},
-    "yield_coefficient": {"sd": 1},
-    "sa": {"yield_coefficient": 1},
-    "sv": {"sd": 1},
-    "input_energy": {},
-    "peak_input_energy": {"input_energy": 1},
-    "absolute_input_energy": {"peak_input_energy": 1},
-    "damping_energy": {"input_energy": 1},
-    "hysteretic_energy": {"input_energy": 1},
-    "absorbed_energy": {"hysteretic_energy": 1},
+#: What cannot be derived, each with the earlier variable, if any, that it follows most closely.
+_RELATIVES = {
+    "sd": None,
+    "yield_coefficient": "sd",
+    "sa": "yield_coefficient",
+    "sv": None,
+    "input_energy": None,
+    "peak_input_energy": "input_energy",
+    "absolute_input_energy": "input_energy",
+    "damping_energy": "input_energy",
+    "hysteretic_energy": "input_energy",
+    "absorbed_energy": "hysteretic_energy",
 }
 
 Codes = NDArray[np.int32]
@@ -41,7 +41,7 @@ def pack(spectra: xr.Dataset) -> xr.Dataset:
     packed = spectra.drop_vars([name for name in spectra if "period" in spectra[name].dims])
     implied = _elastic_values(spectra["sd"])
     codes: dict[str, Codes] = {}
-    for name, relatives in _RELATIVES.items():
+    for name, relative in _RELATIVES.items():
         variable = spectra[name]
         if name in implied:
             variable = variable.where(spectra["ductility"] != 1)
@@ -49,7 +49,7 @@ def pack(spectra: xr.Dataset) -> xr.Dataset:
         if np.any((values < 0) | np.isinf(values)):
             raise ValueError(f"{name} has negative or infinite values, which cannot be archived")
         positive = values > 0
-        base = _base(relatives, codes)
+        base = codes[relative] if relative else 0
         logarithm = np.log(values, where=positive, out=np.zeros(values.shape))
         codes[name] = np.where(positive, np.rint(logarithm / LOG_STEP), base).astype(np.int32)
         steps = np.diff(codes[name] - base, prepend=0)
@@ -64,9 +64,10 @@ def unpack(packed: xr.Dataset) -> xr.Dataset:
     spectra = packed.drop_vars([name for name in packed if "period" in packed[name].dims])
     spectra.attrs = {key: value for key, value in packed.attrs.items() if key != "log_step"}
     codes: dict[str, Codes] = {}
-    for name, relatives in _RELATIVES.items():
+    for name, relative in _RELATIVES.items():
         steps = _unfolded(packed[f"{name}_code"].values)
-        codes[name] = np.cumsum(steps, axis=-1, dtype=np.int32) + _base(relatives, codes)
+        base = codes[relative] if relative else 0
+        codes[name] = np.cumsum(steps, axis=-1, dtype=np.int32) + base
         values: Floats = np.exp(codes[name] * float(packed.attrs["log_step"]))
         state = packed[f"{name}_state"].values
         values[state == _ZERO] = 0
@@ -82,10 +83,6 @@ def _elastic_values(sd: xr.DataArray) -> dict[str, xr.DataArray]:
     """What `sd` implies at ductility 1. Left out of the file, these identities stay exact."""
     psa = sd * (2 * np.pi / sd["period"]) ** 2
     return {"yield_coefficient": psa / G, "absorbed_energy": psa * sd / 2}
-
-
-def _base(relatives: dict[str, int], codes: dict[str, Codes]) -> Codes | int:
-    return sum(power * codes[name] for name, power in relatives.items())
 
 
 def _folded(steps: Codes) -> NDArray[np.uint32]:

@@ -2,13 +2,16 @@
 
 import json
 import re
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import xarray as xr
 
+from .. import process
 from .._errors import check_choice, listing
 from .._quantities import FORMAT_ATTRIBUTE, describe
+from .._spectra._variables import derive
 from .._storage import PathLike, check_format, open_netcdf
 from ._folders import REFERENCES
 from ._packing import unpack
@@ -43,10 +46,19 @@ def reference(
 
 def restored(packed: xr.Dataset) -> xr.Dataset:
     """Every variable of a stored file, laid out as `ex.spectra` lays them out."""
-    from .._spectra._variables import derive
+    order = ["record", "component", "period", "damping", "ductility"]
+    spectra = derive(unpack(packed)).transpose(*order)
+    # A Dataset lists its dimensions, as `to_dataframe` does, in the order of its variables.
+    return describe(spectra[[*order, *spectra.data_vars]])
 
-    spectra = derive(unpack(packed))
-    return describe(spectra.transpose("record", "component", "period", "damping", "ductility"))
+
+def processed(records: xr.Dataset, steps: Sequence[Mapping[str, Any]]) -> xr.Dataset:
+    """Records after a recipe's steps, each the name of an `ex.process` call and its options."""
+    for step in steps:
+        for name, options in step.items():
+            apply = getattr(process, check_choice("processing", name, process.__all__))
+            records = apply(records, **options)
+    return records
 
 
 def version_name(version: int | str) -> str:
