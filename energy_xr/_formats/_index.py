@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -11,23 +12,18 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from .._errors import listing
 from .._parallel import progress_bar
 from .._records import MAX_VALUES, Trace
 from . import _netcdf
 from ._channel import HEAD_BYTES, Channel, Content, NotAcceleration, Options
+from ._companions import Companions
 from ._grouping import Found, Group, group_channels, unique_names
 from ._lazy import Entry, changed
 from ._metadata import Subject, fill_metadata, read_metadata
 from ._notices import Notices
-from ._obspy import is_stationxml
 from ._registry import UnknownFormat, checked_options, detect, is_named_as_record, read_channels
-from ._search_results import (
-    FILENAME,
-    Result,
-    is_search_results,
-    search_results,
-    with_search_results,
-)
+from ._search_results import is_search_results
 from ._sources import Source, find_sources
 
 _NO_SAMPLES = np.empty(0)
@@ -53,7 +49,7 @@ def index(
     """Read and check every file once. The arguments are those of `read`."""
     options = checked_options(**arguments)
     notices = Notices(on_error)
-    scan = _Scan(options, notices, keep_samples)
+    scan = _Scan(options, notices, Companions(options.encoding), keep_samples)
     rows = None if metadata is None else read_metadata(metadata, options.encoding)
     sources = find_sources(paths, notices.fail)
     if isinstance(metadata, str | os.PathLike):
@@ -66,7 +62,8 @@ def index(
             scan.add(source, named)
             bar.update()
     if not scan.found and not scan.stored:
-        for companion, cause in scan.companions.items():
+        for companion, kind in scan.companions.kinds.items():
+            cause = f"it is {kind}, which holds no samples. Give the record files that go with it"
             notices.fail(companion.shown, ValueError(cause))
         raise notices.nothing_read(f"{paths!s:.200}")
 
@@ -75,9 +72,10 @@ def index(
         filled = fill_metadata(subjects, rows)
         entries = [replace(e, metadata=row) for e, row in zip(entries, filled, strict=True)]
     notices.warn()
-    attrs = _shared_attributes(scan.stored, others=bool(scan.found))
     alone = len(scan.stored) == 1 and not scan.found
-    return Index(entries, attrs, next(iter(scan.stored.values())).rest if alone else None)
+    return Index(
+        entries, scan.attributes(), next(iter(scan.stored.values())).rest if alone else None
+    )
 
 
 @dataclass(frozen=True)
@@ -120,14 +118,11 @@ class _Scan:
 
     options: Options
     notices: Notices
+    companions: Companions
     keep_samples: bool
     found: list[Found] = field(default_factory=list)
     stored: dict[Source, _netcdf.Stored] = field(default_factory=dict)
-    reports: dict[Source, dict[str, Result]] = field(default_factory=dict)
-    #: Files that only describe others, each with what to say if it comes alone.
-    companions: dict[Source, str] = field(default_factory=dict)
     seen: set[tuple[str, str]] = field(default_factory=set)
-    searched: set[PurePosixPath] = field(default_factory=set)
     samples: int = 0
 
     def add(self, source: Source, named: bool) -> None:
@@ -141,34 +136,21 @@ class _Scan:
                 self.notices.passed_over.append(source.filename)
             else:
                 self.notices.fail(source.shown, error)
+        else:
+            self.companions.look_beside(source, self.notices)
         if self.keep_samples and self.samples > MAX_VALUES:
             raise ValueError(
                 f"the files hold more than {MAX_VALUES:,} samples: pass chunks= to read them "
                 "lazily, or read fewer"
             )
-        if source.filename.upper().startswith("RSN") and source.folder not in self.searched:
-            self.searched.add(source.folder)
-            for report in source.beside(FILENAME):
-                self.add(report, named=False)
 
     def _read(self, source: Source, expected: bool) -> None:
-        if source in self.companions:
-            return
         start = Content(source.filename, source.start(HEAD_BYTES))
         if start.data.startswith(_netcdf.STARTS):
             stored = _netcdf.read_stored(source, self.options, keep=self.keep_samples)
             self.stored[source] = stored
             self.notices.passed_over += [f"{v} in {source.filename}" for v in stored.passed_over]
-        elif is_stationxml(start):
-            self.companions[source] = (
-                "it is a StationXML, which holds no samples. Give the miniSEED or SAC file too"
-            )
-        elif is_search_results(start):
-            self.companions[source] = (
-                "it is PEER's search report, which holds no samples. Give the AT2 files too"
-            )
-            self.reports[source] = search_results(source.content(self.options.encoding))
-        else:
+        elif not self.companions.take(source, start):
             if not (expected or start.head or start.data.startswith(b"PK")):
                 detect(start)  # a film or a database is not worth reading whole
             self._read_channels(source)
@@ -195,7 +177,7 @@ class _Scan:
 
     def entries(self) -> tuple[list[Entry], list[Subject]]:
         """The records under unique names, and what a table of metadata may know each by."""
-        groups = group_channels(with_search_results(self.found, self.reports))
+        groups = group_channels(self.companions.described(self.found))
         entries = [self._entry(group) for group in groups]
         qualifiers = [group.qualifiers for group in groups]
         filenames = [[found.filename for found in group.channels.values()] for group in groups]
@@ -227,18 +209,23 @@ class _Scan:
             group.traces.copy if self.keep_samples else partial(_load, places, self.options),
         )
 
-
-def _shared_attributes(stored: Mapping[Source, _netcdf.Stored], *, others: bool) -> dict[str, Any]:
-    """The attributes that all the inputs share. Histories that differ are kept side by side."""
-    each = [file.rest.attrs for file in stored.values()] + [{}] * others
-    shared = {
-        key: value
-        for key, value in each[0].items()
-        if all(key in attrs and np.array_equal(attrs[key], value) for attrs in each)
-    }
-    histories = [
-        f"{source.filename}: {line}"
-        for source, file in stored.items()
-        for line in str(file.rest.attrs.get("history", "")).splitlines()
-    ]
-    return {"history": "\n".join(histories), **shared} if histories else shared
+    def attributes(self) -> dict[str, Any]:
+        """The attributes that all the files share. Histories that differ are kept side by side."""
+        each = [(source.filename, stored.rest.attrs) for source, stored in self.stored.items()]
+        for found in self.found:
+            history = self.companions.history(found)
+            each.append((found.filename, {"history": history} if history else {}))
+        shared = {
+            key: value
+            for key, value in each[0][1].items()
+            if all(key in attrs and np.array_equal(attrs[key], value) for _, attrs in each)
+        }
+        steps = defaultdict(list)
+        for filename, attrs in each:
+            steps[str(attrs.get("history", ""))].append(filename)
+        lines = [
+            f"{listing(files, 3)}: {line}"
+            for text, files in steps.items()
+            for line in text.splitlines()
+        ]
+        return {"history": "\n".join(lines), **shared} if lines else shared

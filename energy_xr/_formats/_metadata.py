@@ -14,6 +14,7 @@ import pandas as pd
 from .._errors import RecordWarning, listing, warn
 from ._columns import KEYS, Row, column_name, is_header, to_rows
 from ._decoding import needs_code_page
+from ._export_index import LEADING, TRAILING, export_rows, is_export_index
 from ._labels import parse_filename
 from ._search_results import is_search_results, search_results
 from ._sources import Source
@@ -50,6 +51,10 @@ def _file_rows(path: Any, encoding: str | None) -> list[Row]:
     content = Source.of(file).content(encoding)
     if is_search_results(content):
         return [{"record": name, **row} for name, (row, _) in search_results(content).items()]
+    if is_export_index(content):
+        by_file = {*LEADING, *TRAILING} - {"record"}
+        rows = export_rows(content).values()
+        return [{name: value for name, value in row.items() if name not in by_file} for row in rows]
     cells = read_table(content, is_header)
     if cells is None:
         raise ValueError(
@@ -119,7 +124,8 @@ def fill_metadata(subjects: Sequence[Subject], rows: Sequence[Row]) -> list[Row]
 def _key_columns(columns: set[str]) -> list[tuple[str, ...]]:
     """What to match rows by. Station or event alone will not do where the table says more."""
     own: list[tuple[str, ...]] = [(name,) for name in ("record", "file") if name in columns]
-    return own or [tuple(name for name in ("event", "station") if name in columns)]
+    shared = tuple(name for name in ("event", "station") if name in columns)
+    return own or ([shared] if shared else [])
 
 
 def _plain(text: str, column: str) -> str:

@@ -127,9 +127,9 @@ def _title_parts(title: str) -> tuple[str, str, str, str]:
 
 
 def _record_name(filename: str, event: str, station: str) -> str:
-    name = parse_filename(filename)
-    if re.fullmatch(r".+_(H1|H2|V)", name.stem) and not re.match(r"RSN\d+_\D.*_.*_", name.stem):
-        return name.base  # as `write` names its files
     if rsn := _RSN.match(filename):
         return f"{'NGAsub' if rsn[1] else ''}RSN{int(rsn[2])}"
+    name = parse_filename(filename)
+    if re.fullmatch(r".+_(H1|H2|V)", name.stem):
+        return name.base  # as `write` names its files
     return slug(_DATE.split(event)[0], station) if slug(event) and slug(station) else ""

@@ -24,6 +24,8 @@ from . import (
     _peer,
     _sac,
     _smc,
+    _text,
+    _xlsx,
 )
 from ._channel import Channel, Content, NotAcceleration, Options
 from ._checks import check_peak
@@ -54,7 +56,13 @@ _AGENCIES: dict[str, Format] = {
     "csmnc": _csmnc,
     "at2": _peer,
 }
-_READERS: dict[str, Format] = {"mseed": _mseed, "sac": _sac, **_AGENCIES}
+_READERS: dict[str, Format] = {
+    "mseed": _mseed,
+    "sac": _sac,
+    "xlsx": _xlsx,
+    **_AGENCIES,
+    "text": _text,
+}
 FORMATS = (*_READERS, "netcdf")
 _ALIASES = {
     "peer": "at2",

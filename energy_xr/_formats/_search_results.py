@@ -49,7 +49,7 @@ def search_results(content: Content) -> dict[str, Result]:
     return results
 
 
-def with_search_results(
+def with_results(
     channels: Iterable[Found], reports: Mapping[Source, Mapping[str, Result]]
 ) -> Iterator[Found]:
     # NGA-East reuses NGA-West2's numbers, so a report in another folder must name the very file.

@@ -4,6 +4,7 @@ import csv
 import io
 import math
 import re
+import unicodedata
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
@@ -80,7 +81,7 @@ def _shown(cell: Any) -> Any:
 def _clean(cell: Any) -> Any:
     if not isinstance(cell, str):
         return "" if cell is None else cell
-    text = cell.strip().strip("\u200b")
+    text = cell.replace("\xa0", " ").strip().strip("\u200b")
     # Spreadsheets are kept from reading text as a number or a formula by ="0905" or by '=1+1.
     return re.sub(r"""(?s)^(?:=?"(.*)"|'([-=+@].*))$""", r"\1\2", text).strip()
 
@@ -117,7 +118,8 @@ def to_number(cell: Any, mark: str | None) -> float:
 
 def _readings(text: str) -> dict[str, float]:
     """The number that `text` is with each decimal mark that it can be read with."""
-    plain = re.sub(r"(?<=\d)[\s'’](?=\d{3})", "", text).replace("−", "-")
+    plain = unicodedata.normalize("NFKC", text).replace("−", "-")
+    plain = re.sub(r"(?<=\d)[\s'’](?=\d{3})", "", plain)
     return {
         mark: float(plain.replace("," if mark == "." else ".", "").replace(",", "."))
         for mark, pattern in _GROUPED.items()

@@ -1,0 +1,152 @@
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+import xarray as xr
+
+import energy_xr as ex
+from tests.formats.samples import at2, dyna, labels, one_file, save
+from tests.formats.test_paths import zipped
+
+PEER = {
+    "RSN1_Q_A-E.AT2": at2(label="E"),
+    "RSN1_Q_A-N.AT2": at2(label="N"),
+    "RSN2_Q_B-E.AT2": at2(label="E"),
+}
+REPORT = """ A search report, NGA-West2
+
+Record Sequence Number:, 1, 2
+Result ID, Record Sequence Number, Scale Factor, Earthquake Name, Year, Station Name, Magnitude,\
+ Mechanism, Rjb (km), Rrup (km), Vs30 (m/sec), Horizontal-1 Acc. Filename,\
+ Horizontal-2 Acc. Filename, Vertical Acc. Filename
+1, 1, 2.5, "Bay_ North", 2001, "Dam, left", 6.1, Reverse Oblique, 0, 3.5, 455.5,\
+ RSN1_Q_A-N.AT2, RSN1_Q_A-E.AT2 , ---
+2, 2, 1.0, "Bay_ North", 2001, "Pier", 6.1, strike slip, 12, 13, -999,\
+ RSN2_Q\\B-N.AT2, RSN2_Q\\B-E.AT2 , ---
+
+Period (sec), Target, 3
+0.01, 7, 0.2
+"""
+TABLE = (
+    "record,station,magnitude,Rjb (km),site,code,year\n"
+    "RSN1,Mühle,6.25,1.125,rock,0905,2001\n"
+    "RSN2,0042,,12,=1+1,17,2002\n"
+)
+
+
+@pytest.fixture
+def folder(tmp_path):
+    return save(tmp_path / "records", PEER)
+
+
+def check_table(records):
+    assert records.station.values.tolist() == ["Mühle", "0042"]
+    np.testing.assert_array_equal(records.magnitude, [6.25, np.nan])
+    assert records.rjb.values.tolist() == [1.125, 12]
+    assert records.site.values.tolist() == ["rock", "=1+1"]
+    assert records.code.values.tolist() == ["0905", "17"]
+    assert records.year.values.tolist() == [2001, 2002]
+    assert records.event.values.tolist() == ["Quake-01"] * 2
+
+
+def test_peers_report_gives_metadata_and_order_but_no_scaling(tmp_path):
+    files = PEER | {"_SearchResults.csv": REPORT}
+    folder = save(tmp_path / "set", files)
+    records = ex.read(folder)
+    assert labels(records) == {"RSN1": ["N", "E"], "RSN2": ["", "E"]}
+    first = records.sel(record="RSN1")
+    keys = ("event", "station", "magnitude", "magnitude_type", "mechanism", "rjb", "rrup", "vs30")
+    expected = ["Bay, North", "Dam, left", 6.1, "Mw", "reverse-oblique", 0, 3.5, 455.5]
+    assert [first[key].item() for key in keys] == expected
+    assert np.isnan(records.vs30[1])
+    assert abs(records.acceleration).max() == pytest.approx(12)
+
+    for paths in (folder / "*.AT2", one_file(tmp_path, zipped(files), "set.zip")):
+        xr.testing.assert_identical(ex.read(paths), records)
+    report = (folder / "_SearchResults.csv").rename(tmp_path / "search.csv")
+    xr.testing.assert_identical(ex.read(folder, metadata=report), records)
+    with pytest.raises(ValueError, match="search report, which holds no samples"):
+        ex.read(report)
+
+
+@pytest.mark.parametrize(
+    "saved",
+    [
+        TABLE,
+        TABLE.encode("utf-8-sig"),
+        TABLE.replace(",", "\t").replace("\n", "\r\n").encode("utf-16"),
+        "sep=;\n" + TABLE.replace(",", ";").replace(".", ","),
+        "My records\nEvent:,Bay\n,,\n" + TABLE.replace("\n", "\n\n"),
+        TABLE.replace("record,station,magnitude", " RSN , Station Name , Mw ").replace("RSN1", "1"),
+        TABLE.replace("0905", '="0905"').replace("=1+1", "'=1+1").replace(",,", ",N/A,"),
+        TABLE.replace("record", "file").replace("RSN1", "RSN1_Q_A-N.AT2").replace("N2", "N2_Q_B-E"),
+    ],
+)
+def test_a_csv_however_saved(folder, saved):
+    check_table(ex.read(folder, metadata=one_file(folder, saved, "table.csv")))
+
+
+def test_a_code_page_is_never_guessed_in_silence(folder, tmp_path):
+    table = one_file(tmp_path, TABLE.replace("Mühle", "Işık").encode("cp1254"))
+    with pytest.warns(ex.RecordWarning, match="encoding="):
+        ex.read(folder, metadata=table)
+    assert ex.read(folder, metadata=table, encoding="cp1254").station[0] == "Işık"
+
+
+def test_a_workbook(folder, tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["Notes"])
+    sheet = book.create_sheet()
+    sheet.append(["A title"])
+    sheet.append(TABLE.splitlines()[0].split(","))
+    sheet.append(["RSN1", "Mühle", "6.25", 1.125, "rock", "0905", 2001])
+    sheet.append([2, 42, None, 12, "=1+1", 17, 2002])
+    sheet["B4"].number_format, sheet["E4"].data_type = "0000", "s"
+    book.save(tmp_path / "table.xlsx")
+    check_table(ex.read(folder, metadata=tmp_path / "table.xlsx"))
+
+
+def test_a_dataframe_by_column_or_index(folder, tmp_path):
+    frame = pd.read_csv(one_file(tmp_path, TABLE), dtype={"station": str, "code": str})
+    indexed = frame.set_index("record")
+    for table in (frame, indexed, indexed.rename_axis(None)):
+        records = ex.read(folder, metadata=table)
+        check_table(records)
+    records.to_netcdf(tmp_path / "saved.nc")
+    check_table(ex.read(tmp_path / "saved.nc"))
+
+
+def test_rows_by_station_outrank_the_header(tmp_path):
+    path = one_file(tmp_path, dyna(MAGNITUDE_W=""))
+    table = pd.DataFrame({"station": [42, 43], "magnitude": [6.0, 7.0], "vs30": [np.nan, 1]})
+    record = ex.read(path, metadata=table).isel(record=0)
+    found = (record.station, record.magnitude, record.magnitude_type, record.vs30)
+    assert found == ("0042", 6.0, "", 455)
+
+
+def test_a_misspelt_record_or_a_column_left_out_is_reported(folder):
+    with pytest.warns(ex.RecordWarning, match="no row for RSN2.*RNS2"):
+        ex.read(folder, metadata={"record": ["RSN1", "RNS2"], "magnitude": [6, 7]})
+    with pytest.warns(ex.RecordWarning, match="'period' is left out"):
+        assert "period" not in ex.read(folder, metadata={"record": ["RSN1"], "period": [1]}).coords
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("a,b\n1,2\n", "no header row"),
+        ("record,magnitude\nRSN9,6\n", "no row of metadata matches"),
+        ("record,magnitude\n", "no row of metadata matches"),
+        ("record,magnitude\nRSN1,six\n", "'six' is not a number"),
+        ("record,magnitude\nRSN1,65\n", "65 must be from 0 to 10"),
+        ("record,magnitude\nRSN1,6,5\n", "more cells than the header"),
+        ("record,magnitude\nRSN1,6\nRSN1,7\n", "more than one row for RSN1"),
+        ("record;vs30\nRSN1;1,100\n", "decimal comma or a thousands"),
+        ("record,Rjb (m)\nRSN1,900\n", "must be in km"),
+        ("record,mechanism\nRSN1,sideways\n", "'sideways' is unknown"),
+        ("record,vs30,vs30\nRSN1,1,2\n", "two columns"),
+    ],
+)
+def test_refusals(folder, tmp_path, text, cause):
+    with pytest.raises(ValueError, match=cause):
+        ex.read(folder, metadata=one_file(tmp_path, text))
