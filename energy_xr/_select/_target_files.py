@@ -11,6 +11,7 @@ import xarray as xr
 
 from .._arguments import check_fraction
 from .._errors import listing
+from .._formats._channel import Content
 from .._formats._sources import Source
 from .._formats._tables import decimal_mark, is_blank, read_table, to_number
 from .._quantities import FORMAT_ATTRIBUTE
@@ -103,7 +104,11 @@ def _is_header(titles: list[str]) -> bool:
 
 def _table(file: Path) -> tuple[xr.Dataset, bool]:
     """The table along period, and whether it is a tidy CSV as this package writes them, in SI."""
-    cells = read_table(Source(str(file)).content(), _is_header)
+    content = Source(str(file)).content()
+    cells = read_table(content, _is_header)
+    if cells is None:  # the columns may be set apart by spaces
+        tabbed = re.sub(r"(?<=[^\s#])[ \t]+(?=[^\s(\[])", "\t", content.text)
+        cells = read_table(Content(content.filename, tabbed.encode()), _is_header)
     if cells is None:
         raise ValueError(
             "no header row was found. A target is a netCDF file, or a CSV or xlsx table with "
@@ -128,7 +133,7 @@ def _table(file: Path) -> tuple[xr.Dataset, bool]:
         stated = {name: stated[name] or str(table[name].iloc[0]).strip("()[]") for name in names}
         table = table.iloc[1:]
     _check_seconds(stated["period"])
-    return _along_period(table, stated), {"component", "damping"} <= set(names)
+    return _along_period(table, stated), {"component", "damping", "ductility"} <= set(names)
 
 
 def _along_period(table: pd.DataFrame, units: dict[str, str]) -> xr.Dataset:

@@ -8,10 +8,10 @@ import xarray as xr
 
 from .._arguments import require
 from .._errors import listing, warn
-from .._quantities import QUANTITIES, VELOCITY_OF
+from .._quantities import VELOCITY_OF
 from .._records import HORIZONTALS
 from .._spectra._combine import RULES, combine
-from .._units import parse_units
+from .._units import in_si
 
 #: The power of a record's scale factor by which each quantity grows. It holds at constant
 #: ductility too, since the strength grows with the record.
@@ -79,25 +79,6 @@ def _checked(target: xr.DataArray) -> xr.DataArray:
             + ("hysteretic energy needs a ductility above 1" if elastic else "cut these periods")
         )
     return in_si(target.astype(float).compute())
-
-
-def in_si(array: xr.DataArray) -> xr.DataArray:
-    """A quantity in the package's units, from those that its attribute `units` states."""
-    ours = QUANTITIES[str(array.name)].units
-    units = str(array.attrs.get("units") or ours)
-    if units == ours:
-        return array
-    if ours == "m²/s²":
-        length = units.replace("²", "2").replace("^", "").replace("**", "").replace("2", "", 1)
-        root = 1.0 if units.lower() == "j/kg" else parse_units(length) if "/" in units else None
-        factor = root and root**2
-    elif ours == "1":
-        factor = 1.0 if units in ("-", "g") else None
-    else:
-        factor = parse_units(units + {"m": "/s2", "m/s": "/s", "m/s²": ""}[str(ours)])
-    if not factor:
-        raise ValueError(f"{array.name} has units={units!r}, which cannot be converted to {ours}")
-    return (array * factor).assign_attrs(units=ours)
 
 
 def counterpart(observed: xr.Dataset, target: xr.DataArray) -> xr.DataArray:

@@ -157,8 +157,12 @@ def _bin_means(x: Floats, y: Floats) -> tuple[Floats, Floats, Floats]:
 def _periods_in_words(array: xr.DataArray, verb: str) -> str:
     if "period" not in array.coords:
         return ""
-    scored = array.notnull().any([dim for dim in array.dims if dim != "period"])
-    periods = np.ravel(array["period"])[np.ravel(scored)]
+    scored = array.notnull().any([dim for dim in array.dims if dim in ("record", "component")])
+    rows = along_period(scored).values.reshape(-1, array["period"].size)
+    rows = rows[rows.any(axis=1)]
+    if (rows != rows[:1]).any():
+        return f"{verb} each curve's own periods"
+    periods = np.sort(np.ravel(array["period"]))[rows.any(axis=0)]
     if periods.size > 1:
         return f"{verb} {periods.min():g}–{periods.max():g} s"
     return f"Period {periods[0]:g} s" if periods.size else ""

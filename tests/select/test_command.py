@@ -1,0 +1,142 @@
+"""energy-xr select, judged by the files that it leaves."""
+
+from collections import Counter
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+
+import energy_xr as ex
+
+SCENARIO = {"magnitude": 7, "rjb": 10, "vs30": 300, "ductility": 4}
+CHOU = ["chou_uang_2000", *(word for k, v in SCENARIO.items() for word in (f"--{k}", v))]
+FEW = ["--period-range", 0.4, 0.8, "--count", 2, "--tolerance", 0.5]
+
+
+def chou_target(low, high):
+    return ex.models.chou_uang_2000(**SCENARIO).v_absorbed.sel(period=slice(low, high))
+
+
+def recomputed_average(folder, target):
+    """The geometric mean over every horizontal trace in the folder."""
+    records = ex.read(folder / "records")
+    oscillator = {name: target[name].item() for name in ("damping", "ductility")}
+    spectra = ex.spectra(records, target.period.values, **oscillator)[target.name]
+    horizontals = spectra.sel(component=spectra.component != "V")
+    return np.exp(np.log(horizontals).mean(["record", "component"])).values
+
+
+def assert_same_fit(folder, name):
+    stored = xr.load_dataset(folder / "selection.nc")
+    again = recomputed_average(folder, stored[f"{name}_target"].rename(name))
+    np.testing.assert_allclose(again, stored[f"{name}_average"], rtol=2e-3)
+
+
+def test_eleven_nga_records_fit_chou_and_uang_within_ten_per_cent():
+    reference, target = ex.reference("nga_west2"), chou_target(0.2, 3)
+    chosen = ex.select(reference, target, count=11, max_scale=4, max_per_event=3)
+    at = {"record": chosen.record.values, "period": target.period.values}
+    spectra = reference.v_absorbed.sel(damping=0.05, ductility=4).sel(at)
+    logs = np.log(spectra).mean("component").values + np.log(chosen.scale_factor.values)[:, None]
+    np.testing.assert_allclose(np.exp(logs.mean(axis=0)), target, rtol=0.1)
+    assert len(set(chosen.record.values)) == 11
+    assert max(Counter(spectra.event.values).values()) <= 3
+    assert 0.25 <= chosen.scale_factor.min() <= chosen.scale_factor.max() <= 4
+
+
+def test_the_exported_nga_records_give_the_same_fit(cli, tmp_path, real_mirror, monkeypatch):
+    monkeypatch.setenv("ENERGY_XR_MIRROR", str(real_mirror))
+    folder = tmp_path / "out"
+    status, *_ = cli("select", *CHOU, "--period-range", 0.2, 3, "--max-per-event", 3, "-o", folder)
+    assert status == 0
+    assert len(list(folder.glob("records/*.AT2"))) == 22
+    assert_same_fit(folder, "v_absorbed")
+
+
+def test_exported_records_are_processed_as_the_reference_was(
+    cli, tmp_path, real_mirror, monkeypatch
+):
+    monkeypatch.setenv("ENERGY_XR_MIRROR", str(real_mirror))
+    # Only at long periods does the filter show.
+    long = ex.reference("samos_2020").sd.sel(damping=0.05, ductility=1, period=[8, 10])
+    ex.combine(long, "geomean").median("record").to_netcdf(tmp_path / "target.nc")
+    options = ["--reference", "samos_2020", "--count", 3, "-o", tmp_path / "out"]
+    assert cli("select", tmp_path / "target.nc", *options)[0] == 0
+    assert_same_fit(tmp_path / "out", "sd")
+
+
+@pytest.mark.parametrize("source", [["--reference", "example"], ["--example", "--highpass", 1]])
+def test_the_folder_holds_records_a_table_and_a_plot(cli, tmp_path, source):
+    status, output, _ = cli("select", *CHOU, *FEW, *source, "-o", tmp_path)
+    assert status == 0
+    assert_same_fit(tmp_path, "v_absorbed")
+    stored = xr.load_dataset(tmp_path / "selection.nc")
+    np.testing.assert_allclose(stored.v_absorbed_target, chou_target(0.4, 0.8))
+    table = pd.read_csv(tmp_path / "selection.csv", index_col="record")
+    np.testing.assert_allclose(table.scale_factor[stored.record.values], stored.scale_factor)
+    assert all(event in output for event in table.event)
+    assert (tmp_path / "selection.png").read_bytes().startswith(b"\x89PNG")
+    assert len(list(tmp_path.iterdir())) == 4
+
+
+def test_for_a_single_component_only_that_one_is_written(cli, tmp_path):
+    (tmp_path / "t.csv").write_text("period,Se\n0.3,0.8\n0.5,0.8\n")
+    options = ["--quantity", "psa", "--target-units", "g", "--component", "single", "--count", 2]
+    folder = tmp_path / "out"
+    assert cli("select", tmp_path / "t.csv", "--example", *options, "-o", folder)[0] == 0
+    table = pd.read_csv(folder / "selection.csv")
+    written = {path.stem for path in folder.glob("records/*.AT2")}
+    assert written == set(table.record + "_" + table.component)
+    assert_same_fit(folder, "psa")
+
+
+@pytest.mark.parametrize("suffix", ["csv", "nc"])
+def test_a_saved_prediction_is_the_same_target_as_its_model(cli, tmp_path, suffix):
+    chou, code = tmp_path / f"chou.{suffix}", tmp_path / f"code.{suffix}"
+    cli("predict", *CHOU, "-o", chou)
+    cli("predict", "asce7", "--sds-g", 0.7, "--sd1-g", 0.4, "-o", code)
+    options = ["--also", code, "--reference", "example", "--no-records", "-o", tmp_path / "out"]
+    assert cli("select", chou, *FEW, *options)[0] == 0
+    targets = [chou_target(0.4, 0.8), ex.models.asce7(0.7, 0.4).psa.sel(period=slice(0.4, 0.8))]
+    expected = ex.select(ex.reference("example"), targets, count=2, tolerance=0.5)
+    xr.testing.assert_allclose(xr.load_dataset(tmp_path / "out" / "selection.nc"), expected)
+
+
+@pytest.mark.parametrize("rule", [None, "geomean"])
+def test_stored_spectra_must_be_those_of_the_records(cli, tmp_path, example, rule):
+    ex.write(example, tmp_path / "mine")
+    spectra = ex.spectra(ex.process.bandpass(example, 2, None), np.arange(4, 9) / 10, ductility=4)
+    (ex.combine(spectra, rule) if rule else spectra).to_netcdf(tmp_path / "spectra.nc")
+    command = ["select", *CHOU, *FEW, "--spectra", tmp_path / "spectra.nc", tmp_path / "mine"]
+    status, _, errors = cli(*command, "-o", tmp_path / "out")
+    assert status == 1
+    assert "does not give the v_absorbed" in errors
+    assert cli(*command, "--highpass", 2, "-o", tmp_path / "out")[0] == 0
+    assert_same_fit(tmp_path / "out", "v_absorbed")
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["--reference", "example"], "only 4 records"),
+        (["--reference", "example", "--example"], "not from both"),
+        (["--reference", "example", "--baseline"], "for your own FILES"),
+        (["--quantity", "psa"], "has no psa, only v_absorbed"),
+        (["--period-range", 5, 6], "holds none of the periods"),
+        (["--reference", "fema_p695_far", *FEW], "ENERGY_XR_MIRROR"),
+    ],
+)
+def test_a_mistake_is_one_line_and_leaves_nothing(cli, tmp_path, options, message):
+    status, _, errors = cli("select", *CHOU, *options, "-o", tmp_path / "out")
+    assert (status, errors.count("\n")) == (1, 1)
+    assert message in errors
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_folder_with_files_in_it_is_left_alone(cli, tmp_path):
+    (tmp_path / "selection.csv").write_text("mine")
+    status, _, errors = cli("select", *CHOU, "-o", tmp_path)
+    assert status == 1
+    assert "no empty folder" in errors
+    assert (tmp_path / "selection.csv").read_text() == "mine"
