@@ -39,10 +39,12 @@ def read(content: Content, options: Options) -> list[Channel]:
         )
     parsed = [_Block(block.lstrip()) for block in blocks]
     # A Volume 2 file may follow each channel's acceleration with its two integrals.
-    channels = [block.channel(options) for block in parsed if not block.other_quantity()]
-    if not channels:
+    kept = [block for block in parsed if not block.other_quantity()]
+    if not kept:
         raise not_acceleration(parsed[0].other_quantity())
-    return channels
+    others = {block.sensor for block in parsed} - {block.sensor for block in kept}
+    content.passed_over.extend(sorted(others))
+    return [block.channel(options) for block in kept]
 
 
 class _Block:
@@ -53,6 +55,7 @@ class _Block:
         if not first or int(first[1]) < 13:
             raise headers.missing("Format v01.20 with 13 text lines")
         self.lines, text = headers.split_header(text, int(first[1]))
+        self.sensor = " ".join(self.lines[8].split())
         nulls = re.findall(headers.NUMBER, self.lines[12].partition(":")[2]) or ["-999"]
         self.nulls = [float(null) for null in nulls]
         self.integers, text = self._slots(text, "Integer-header values")

@@ -228,6 +228,7 @@ def _group(items: list[Found], doubt: str) -> Group:
         first.name.base if first.channel.record else "",
         *folders,
         PurePosixPath(first.filename).suffix,
+        first.name.stem if first.channel.record else "",
         first.channel.label,
     ]
     return Group(name, channels, qualifiers, doubt)

@@ -149,7 +149,7 @@ class _Scan:
         if start.data.startswith(_netcdf.STARTS):
             stored = _netcdf.read_stored(source, self.options, keep=self.keep_samples)
             self.stored[source] = stored
-            self.notices.passed_over += [f"{v} in {source.filename}" for v in stored.passed_over]
+            self.notices.leave_out(stored.passed_over, source.shown)
         elif not self.companions.take(source, start):
             if not (expected or start.head or start.data.startswith(b"PK")):
                 detect(start)  # a film or a database is not worth reading whole
@@ -164,7 +164,7 @@ class _Scan:
             self.notices.doubt(source.shown, "is a copy of another file, and is read once")
             return
         self.seen.add((source.filename, file.digest))
-        self.notices.passed_over += [f"{part} in {source.filename}" for part in content.passed_over]
+        self.notices.leave_out(content.passed_over, source.shown)
         for position, channel in enumerate(channels):
             which = f" channel {channel.label or position + 1}" if len(channels) > 1 else ""
             self.notices.inspect(source.shown + which, channel)

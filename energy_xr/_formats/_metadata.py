@@ -152,7 +152,10 @@ def _merged(subject: Subject, rows: Sequence[Row], key: Sequence[str]) -> Row:
                     f"{name}: keep one, or add a column record"
                 )
     merged = {**subject.metadata, **given}
-    if "magnitude" in given and "magnitude_type" not in given:
+    if (
+        merged.get("magnitude") != subject.metadata.get("magnitude")
+        and "magnitude_type" not in given
+    ):
         merged["magnitude_type"] = ""  # the header's was for its own value
     if subject.metadata.get("station", "").lstrip("0") == given.get("station"):
         merged["station"] = subject.metadata["station"]

@@ -4,12 +4,12 @@ import hashlib
 import threading
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache, partial
-from typing import Any
 
 import numpy as np
 import xarray as xr
+from xarray.backends import NetCDF4DataStore
 
 from .._quantities import describe
 from .._records import (
@@ -44,7 +44,7 @@ class Stored:
 def read_stored(source: Source, options: Options, *, keep: bool) -> Stored:
     if options.format not in (None, "netcdf"):
         raise ValueError(f"format={options.format!r} contradicts the file, which is netCDF")
-    with _opened(source, fresh=True) as records:
+    with _opened(source) as records:
         options.factor(records["acceleration"].attrs.get("units", "m/s2"))
         if keep and records["acceleration"].size > MAX_VALUES:
             raise ValueError(f"it holds over {MAX_VALUES:,} values: pass chunks= to read it lazily")
@@ -69,7 +69,7 @@ def read_stored(source: Source, options: Options, *, keep: bool) -> Stored:
                         {key: column[row] for key, column in columns.items()},
                         {component: Outline.of(trace) for component, trace in traces.items()},
                         digest,
-                        traces.copy if keep else partial(_load, source, row, digest),
+                        traces.copy if keep else partial(_load, source, row, rows, digest),
                     )
                 )
     if not any(entry.outlines for entry in entries):
@@ -77,40 +77,52 @@ def read_stored(source: Source, options: Options, *, keep: bool) -> Stored:
     return Stored(entries, rest, [n for n in series if n not in ("acceleration", "sample")])
 
 
-def _load(source: Source, row: int, digest: str) -> dict[str, Trace]:
+def _load(source: Source, row: int, rows: int, digest: str) -> dict[str, Trace]:
     try:
-        with _opened(source) as records:
-            found = [traces for _, traces in _traces(records.isel(record=slice(row, row + 1)))]
+        block = _block(source, stamp(source.path), row - row % rows, rows)
     except (ValueError, OSError) as error:
         raise changed(source.shown, error) from None
-    if not found or _digest(found[0]) != digest:
+    traces = block[row % rows] if row % rows < len(block) else None
+    if traces is None or _digest(traces) != digest:
         raise changed(source.shown)
-    return found[0]
+    return {component: replace(t, values=t.values.copy()) for component, t in traces.items()}
+
+
+@lru_cache(maxsize=2)
+def _block(source: Source, version: object, start: int, rows: int) -> list[dict[str, Trace]]:
+    """Neighbours are read together, because a compressed file is unpacked in large pieces."""
+    with _opened(source) as records:
+        return [traces for _, traces in _traces(records.isel(record=slice(start, start + rows)))]
 
 
 @contextmanager
-def _opened(source: Source, *, fresh: bool = False) -> Iterator[xr.Dataset]:
+def _opened(source: Source) -> Iterator[xr.Dataset]:
     """The file's records, unread. Its coordinates are remembered, but it is not left open."""
     with _LOCK:
         try:
-            opened, records = (_open.__wrapped__ if fresh else _open)(source, stamp(source.path))
+            store, records = _open(source, stamp(source.path))
             try:
                 yield records
             finally:
                 if not source.members:
-                    opened.close()
+                    store.close()  # it opens the file again when next it is read
         except (OSError, RuntimeError, KeyError, AttributeError, TypeError, IndexError) as error:
             raise ValueError(f"it is not a readable netCDF file ({error}). Get it again") from None
 
 
-@lru_cache(maxsize=2)
-def _open(source: Source, version: object) -> tuple[xr.Dataset, xr.Dataset]:
-    target: Any = source.read() if source.members else source.path
-    opened = xr.open_dataset(target, engine="netcdf4", decode_timedelta=False, cache=False)
+@lru_cache(maxsize=4)
+def _open(source: Source, version: object) -> tuple[NetCDF4DataStore, xr.Dataset]:
+    import netCDF4
+
+    if source.members:
+        store = NetCDF4DataStore(netCDF4.Dataset("member.nc", memory=source.read()))
+    else:
+        store = NetCDF4DataStore.open(source.path)
     try:
-        return opened, _as_records(opened)
+        opened = xr.open_dataset(store, engine="store", decode_timedelta=False, cache=False)
+        return store, _as_records(opened)
     except BaseException:
-        opened.close()
+        store.close()
         raise
 
 

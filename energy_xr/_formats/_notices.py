@@ -26,6 +26,10 @@ class Notices:
         if predicate:
             self._doubts[predicate].append(subject)
 
+    def leave_out(self, parts: list[str], file: str) -> None:
+        for part in parts:
+            self.doubt(f"{part} in {file}", "was passed over, as it is no ground acceleration")
+
     def inspect(self, subject: str, channel: Channel) -> None:
         for predicate, evidence in doubts(channel).items():
             self.doubt(f"{subject} ({evidence})", predicate)

@@ -54,7 +54,7 @@ def read(
     inventory
         A StationXML file or ObsPy Inventory, for counts that have no StationXML beside them.
     layout
-        Settles a text file whose rows can be read in more than one way.
+        "components" or "wrapped", for a text file whose columns could be either.
     encoding
         The code page of text that is not Unicode, such as "cp1254".
     chunks

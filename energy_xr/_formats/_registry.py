@@ -139,9 +139,9 @@ def detect(content: Content, wanted: str | None = None) -> str:
         raise UnknownFormat("it is empty")
     if content.data.startswith(_OTHER_ARCHIVES) or content.data[257:262] == b"ustar":
         raise UnknownFormat("it is an archive, but no zip: unpack it, and give the folder")
+    titles = [reader.TITLE for reader in (*_AGENCIES.values(), _sac, _mseed)]
     raise UnknownFormat(
-        f"its format is not recognised. It holds no table of numbers, and is none of "
-        f"{listing((reader.TITLE for reader in _READERS.values()), 20)}"
+        f"its format is not recognised: it is no table of numbers, nor any of {listing(titles, 20)}"
     )
 
 

@@ -206,6 +206,12 @@ def test_a_cosmos_file_with_its_integrals_gives_the_accelerations(tmp_path):
     assert list(labels(ex.read(one_file(tmp_path, text))).values()) == [["360", "90", "Up"]]
 
 
+def test_a_cosmos_channel_of_another_quantity_is_not_dropped_in_silence(tmp_path):
+    gauge = samples.cosmos(integers={2: 4, 3: 6}, name="rel. displ.").replace("Chan  1", "Chan  9")
+    with pytest.warns(ex.RecordWarning, match="Chan 9.*passed over"):
+        ex.read(one_file(tmp_path, samples.cosmos() + gauge))
+
+
 def test_an_smc_converted_from_peer_is_no_longer_in_g(tmp_path):
     comments = ("ACCELERATION TIME HISTORY IN UNITS OF G", " Values scaled by the factor 0.981E+03")
     records = ex.read(one_file(tmp_path, samples.smc(kind="0 UNKNOWN", comments=comments)))

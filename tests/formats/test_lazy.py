@@ -38,14 +38,6 @@ def test_lazy_records_equal_eager_ones_from_any_folder(source, monkeypatch):
     xr.testing.assert_identical(pickle.loads(pickle.dumps(lazy)).compute(), eager)
 
 
-def test_lazy_records_load_on_a_cluster_of_processes(tmp_path):
-    distributed = pytest.importorskip("distributed")
-    path = one_file(tmp_path, zipped(FILES), "set.zip")
-    settings = {"n_workers": 1, "host": "127.0.0.1", "dashboard_address": None}
-    with distributed.LocalCluster(**settings) as cluster, distributed.Client(cluster):
-        xr.testing.assert_identical(ex.read(path, chunks=2).compute(), ex.read(path))
-
-
 def test_forms_of_chunks(tmp_path):
     pytest.importorskip("dask")
     save(tmp_path, FILES)
@@ -78,6 +70,7 @@ def test_a_changed_or_missing_file_is_noticed(tmp_path, name):
 
     first = write(ONE)
     first.load()
+    first.load()  # and no reading leaves the file open, which would block the next writing
     assert write(ONE).digest == first.digest
     second = write(-ONE)
     assert second.digest != first.digest

@@ -47,7 +47,7 @@ def test_with_other_files_and_inside_an_archive(tmp_path, example):
 
 def test_another_series_is_not_dropped_in_silence(tmp_path, example):
     path = saved(example.assign(mine=example.acceleration), tmp_path / "a.nc")
-    with pytest.warns(ex.RecordWarning, match=r"mine in a\.nc"):
+    with pytest.warns(ex.RecordWarning, match=r"mine in .*a\.nc was passed over"):
         ex.read(path)
 
 
