@@ -57,7 +57,10 @@ def spectra(spectra: xr.Dataset, path: PathLike) -> None:
     from .. import plot
     from ..plot._spectra import directions
 
-    spectra, note = _thinned(spectra[_worth_drawing(spectra)], ["record", "component", "period"])
+    # A lone record's horizontals are not pooled, which doubles the curves.
+    most = _MAX_CURVES if spectra.sizes.get("record", 1) > 1 else _MAX_CURVES // 2
+    spectra = spectra[_worth_drawing(spectra)]
+    spectra, note = _thinned(spectra, ["record", "component", "period"], most)
     rows = directions(spectra.compute())
     rows = {name: row for name, row in rows.items() if row.to_dataarray().notnull().any()} or rows
     figure, axes = panels(len(rows), len(spectra))

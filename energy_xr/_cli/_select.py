@@ -193,8 +193,7 @@ def _whole_folder(folder: Path) -> Iterator[Path]:
 
 def _choices(chosen: xr.Dataset) -> pd.DataFrame:
     """A row for each record: what was chosen, and then its metadata."""
-    by_record = chosen[["scale_factor", "misfit"]]
-    table = tidy(by_record.drop_vars([n for n, c in by_record.coords.items() if not c.dims]))
+    table = tidy(chosen[[name for name in chosen if chosen[name].dims == ("record",)]])
     first = [name for name in _PRINTED[:4] if name in table]
     return table[first + [name for name in table if name not in first]]
 

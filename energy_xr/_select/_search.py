@@ -92,7 +92,8 @@ def _tabu(problem: Problem, pool: Indices, own: Floats, members: Indices) -> Ind
     width = min(problem.count, _SLOTS)
     free_from = np.zeros(pool.size, dtype=int)  # the step at which each may move again
     best, lowest = members.copy(), _costs(problem, terms[:, members].sum(axis=1))
-    for step in range(int(np.clip(_BUDGET / (width * terms.size), *_STEPS))):
+    steps = min(int(np.clip(_BUDGET / (width * terms.size), *_STEPS)), 5 * pool.size)
+    for step in range(steps):
         slots = (step * width + np.arange(width)) % problem.count
         leaving = members[slots]
         rest = terms[:, members].sum(axis=1, keepdims=True) - terms[:, leaving]

@@ -99,7 +99,7 @@ def select(
     result = _labelled(spectra, targets, picks, factors, average)
     result["misfit"] = ("record", problem.misfits(scaled))
     result["worst_misfit"] = ((), np.abs(errors).max(), _WORST_LABELS)
-    result.attrs = {"average": average, "max_scale": float(max_scale), "max_per_event": per_event}
+    result.attrs |= {"average": average, "max_scale": float(max_scale), "max_per_event": per_event}
     result.attrs["usable_records"] = np.unique(record).size
     return describe(result.sortby("misfit"))
 
@@ -240,16 +240,20 @@ def _labelled(
             part[f"{name}_{role}"] = (values.dims, values.values, labels | {"long_name": long_name})
         parts.append(part)
     result = xr.merge(parts, join="outer", compat="override", combine_attrs="override")
-    # A condition that the targets share is a coordinate. Each variable's attributes have its own.
-    shared = {
+    # As coordinates, the conditions would ride on `record` and make `.sel(record=...)` fail on the
+    # spectra and records that have them as dimensions.
+    result.attrs = {
         key: value
         for key, value in conditions[0].items()
         if key not in result.coords and all(other.get(key) == value for other in conditions)
     }
+    if "component" in result.coords:
+        result = result.reset_coords("component")
+        result["component"].attrs["units"] = "1"
     flags = np.isin(result["period"], list(interpolated))
     labels = {"units": "1", "long_name": "Spectra interpolated to this period"}
-    result = result.assign_coords(shared | {"interpolated": ("period", flags, labels)})
-    return xr.Dataset({"scale_factor": factor}).merge(result)
+    result = result.assign_coords(interpolated=("period", flags, labels))
+    return xr.Dataset({"scale_factor": factor}).merge(result, combine_attrs="no_conflicts")
 
 
 def fitted_quantities(selection: xr.Dataset) -> list[str]:

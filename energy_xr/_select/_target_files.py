@@ -1,6 +1,7 @@
 """Target spectra from netCDF files and from tables."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -15,10 +16,12 @@ from .._formats._channel import Content
 from .._formats._sources import Source
 from .._formats._tables import decimal_mark, is_blank, read_table, to_number
 from .._quantities import FORMAT_ATTRIBUTE
+from .._records import COMPONENTS
 from .._storage import PathLike, check_format
 from ._targets import POWERS, USUAL
 
 _TITLE = re.compile(r"(?s)(?P<name>.*?)\s*(?:[(\[](?P<units>[^()\[\]]*)[)\]])?")
+_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])")  # and not a spreadsheet's #DIV/0!
 _PERIOD_NAMES = ("period", "periods", "t", "tn")
 _SECONDS = ("", "s", "sec", "secs", "second", "seconds")
 _NETCDF_MARKS = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
@@ -91,7 +94,7 @@ def _check_seconds(units: str) -> None:
 
 
 def _split_title(title: str) -> tuple[str, str]:
-    parts = _TITLE.fullmatch(title.strip("# "))
+    parts = _TITLE.fullmatch(unicodedata.normalize("NFKC", title).strip("# "))
     assert parts is not None
     name = re.sub(r"[\s-]+", "_", parts["name"].lower())
     return "period" if name in _PERIOD_NAMES else name, (parts["units"] or "").strip()
@@ -120,7 +123,7 @@ def _table(file: Path) -> tuple[xr.Dataset, bool]:
     if len(set(names)) < len(names):
         raise ValueError(f"two columns have the same title, among {listing(names)}")
     rows = [row for row in rows if row != titles and not all(map(is_blank, row))]
-    rows = [row for row in rows if not str(row[0]).startswith("#")]
+    rows = [row for row in rows if not _COMMENT.match(str(row[0]))]
     for row in rows:
         if any(not is_blank(cell) for cell in row[places[-1] + 1 :]):
             raise ValueError(f"the row {listing(row, 6)} has more cells than the header has titles")
@@ -147,19 +150,20 @@ def _along_period(table: pd.DataFrame, units: dict[str, str]) -> xr.Dataset:
     for name in {"damping", "hardening"} & set(keys):
         numbers[name] /= 100 if units[name] == "%" else 1
         check_fraction(name, numbers[name].to_numpy())
-    rules = table["component"].unique() if "component" in table else []
-    if len(rules) > 1 or numbers.duplicated(keys).any():
+    rules = sorted({str(cell).lower() for cell in table.get("component", [])})
+    if len(rules) > 1:
+        raise ValueError(f"it holds the components {listing(map(repr, rules))}: keep one")
+    if numbers.duplicated(keys).any():
         raise ValueError(
             "it holds several spectra, or a period twice: keep one row for each period and "
-            "ductility, of one component"
+            "ductility"
         )
     dataset = numbers.set_index(keys).to_xarray()
     for name in values:
         dataset[name].attrs["units"] = units[name]
     dataset = dataset.squeeze([name for name in keys[:-1] if dataset.sizes[name] == 1])
-    if len(rules) and not is_blank(rules[0]):
-        rule = str(rules[0])
-        dataset.coords["component"] = rule.upper() if len(rule) <= 2 else rule.lower()
+    if rules and not is_blank(rule := rules[0]):
+        dataset.coords["component"] = rule.upper() if rule.upper() in COMPONENTS else rule
     return dataset
 
 

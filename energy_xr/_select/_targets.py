@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from .._arguments import require
+from .._arguments import check_fraction, require
 from .._errors import listing, warn
 from .._quantities import VELOCITY_OF
 from .._records import HORIZONTALS
@@ -66,6 +66,7 @@ def _checked(target: xr.DataArray) -> xr.DataArray:
     target = target if "period" in target.dims else target.expand_dims("period")
     periods = target["period"].values.astype(float)
     require("period", periods, lambda t: t >= 0, "in seconds, and not negative")
+    check_fraction("damping", target.coords.get("damping", 0))
     if np.unique(periods).size < periods.size:
         raise ValueError(f"the target {name} has a period twice: give each one value")
     target = target.assign_coords(period=periods).sortby("period").transpose(..., "period")
@@ -95,8 +96,13 @@ def counterpart(observed: xr.Dataset, target: xr.DataArray) -> xr.DataArray:
             "spectra at a fixed yield_coefficient do not follow the record's scale factor: "
             "select on spectra at constant ductility, from ex.spectra"
         )
+    if "reduction_factor" in spectra.coords and "ductility" in target.coords:
+        raise ValueError(
+            f"the target {name} is at constant ductility, and the spectra are at a given "
+            "reduction_factor: compute them with ex.spectra"
+        )
     further = [str(dim) for dim in spectra.dims if dim not in ("record", "component", "period")]
-    further += [key for key in SPRING if key in spectra.coords]
+    further += [key for key in (*SPRING, "reduction_factor") if key in spectra.coords]
     for key in dict.fromkeys([*USUAL, *further]):
         spectra = _at_oscillator(spectra, target, key)
     if "hysteretic" in name and np.any(spectra.coords.get("ductility", 0) == 1):

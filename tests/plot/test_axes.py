@@ -1,6 +1,7 @@
 """What each function of ex.plot puts on its axes."""
 
 import io
+from pathlib import Path
 
 import matplotlib as mpl
 import matplotlib.pyplot as plt
@@ -173,3 +174,8 @@ def test_a_selection_shows_its_records_their_average_and_the_target():
     assert len(records) == 4
     np.testing.assert_allclose(target.get_ydata(), targets[1])
     np.testing.assert_allclose(average.get_ydata(), stats.gmean([r.get_ydata() for r in records]))
+
+
+def test_a_selection_stored_in_the_first_format_is_drawn():
+    stored = xr.load_dataset(Path(__file__).with_name("selection_format_1.nc"))
+    assert legend(ex.plot.selection(stored))[:2] == ["Scaled records (2)", "Target"]

@@ -21,7 +21,7 @@ def chou_target(low, high):
 def recomputed_average(folder, target):
     """The geometric mean over every horizontal trace in the folder."""
     records = ex.read(folder / "records")
-    oscillator = {name: target[name].item() for name in ("damping", "ductility")}
+    oscillator = {name: target.attrs[name] for name in ("damping", "ductility")}
     spectra = ex.spectra(records, target.period.values, **oscillator)[target.name]
     horizontals = spectra.sel(component=spectra.component != "V")
     return np.exp(np.log(horizontals).mean(["record", "component"])).values

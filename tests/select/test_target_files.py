@@ -71,6 +71,7 @@ def test_columns_give_the_oscillator_and_the_component_rule(tmp_path):
         ("period,psa (g)\n0.2,high\n", "column psa"),
         ("period,psa (g)\n0,2,1,5\n", "more cells"),
         ("period,psa (g)\n0.2,1\n0.2,2\n", "a period twice"),
+        ("period,psa (g)\n#DIV/0!,1\n0.3,1\n", "column period"),
         ("period,psa (g)\n,1\n", "lacks its period"),
         ("period,psa (g),damping\n0.2,1,5\n", "did you mean 0.05"),
     ],

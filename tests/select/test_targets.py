@@ -42,13 +42,20 @@ def test_damping_ductility_and_component_rule_are_the_targets(observed, rule):
     target = one_record(observed, rule=rule, damping=0.02, ductility=4)
     chosen = assert_found(observed, 2 * target, 2)
     assert (chosen.damping, chosen.ductility) == (0.02, 4)
-    assert chosen.component.item() == ("H2" if rule == "single" else rule)
+    assert np.asarray(chosen.component).item() == ("H2" if rule == "single" else rule)
 
 
 def test_single_components_come_from_different_records(observed):
     chosen = ex.select(observed, one_record(observed, rule="single"), count=12, tolerance=9)
     assert len(set(chosen.record.values)) == 12
     assert set(chosen.component.values) == {"H1", "H2"}
+
+
+@pytest.mark.parametrize("rule", ["geomean", "single"])
+def test_the_result_picks_from_the_spectra_that_it_came_from(observed, rule):
+    chosen = ex.select(observed, one_record(observed, rule=rule), count=3, tolerance=9)
+    scaled = observed.psa.sel(record=chosen.record) * chosen.scale_factor
+    assert scaled.sizes == dict(observed.psa.sizes) | {"record": 3}
 
 
 def test_a_bare_target_means_the_elastic_geometric_mean_at_five_per_cent(observed):
@@ -73,7 +80,7 @@ def test_two_targets_keep_their_own_oscillators_and_periods(observed):
     chosen = assert_found(observed, [psa, energy], 2)
     np.testing.assert_allclose(chosen.psa_average.dropna("period"), psa)
     np.testing.assert_allclose(chosen.input_energy_average.dropna("period"), energy)
-    assert "ductility" not in chosen.coords
+    assert "ductility" not in chosen.attrs
     assert (chosen.psa.ductility, chosen.input_energy.ductility) == (1, 4)
 
 
@@ -155,3 +162,11 @@ def test_spectra_already_combined_by_another_rule_are_refused(observed):
 def test_spectra_at_a_fixed_strength_are_refused(observed):
     with pytest.raises(ValueError, match="do not follow the record's scale factor"):
         ex.select(observed.assign_coords(yield_coefficient=0.2), one_record(observed), count=1)
+    with pytest.raises(ValueError, match="at a given reduction_factor"):
+        ex.select(observed.assign_coords(reduction_factor=2), one_record(observed), count=1)
+
+
+def test_hysteretic_energy_needs_a_ductility(observed):
+    target = one_record(observed, "v_hysteretic", ductility=4).drop_vars("ductility")
+    with pytest.raises(ValueError, match="say which ductility"):
+        ex.select(observed, target, count=1)

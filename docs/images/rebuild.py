@@ -1,0 +1,57 @@
+"""Redraw the figures of the README, the examples and the page on selection."""
+
+import io
+from pathlib import Path
+
+from PIL import Image
+
+import energy_xr as ex
+from energy_xr._cli._figures import panels
+
+
+def save(figure, name, size):
+    """Save with a small palette, which takes a third of the space."""
+    figure.set_size_inches(size)
+    drawn = io.BytesIO()
+    figure.savefig(drawn, format="png", dpi=120)
+    image = Image.open(drawn).convert("RGB")
+    image.quantize(128, Image.Quantize.MAXCOVERAGE).save(
+        Path(__file__).with_name(name), optimize=True
+    )
+
+
+def spectra():
+    reference = ex.reference("nga_west2").sel(damping=0.05, period=slice(0.05, 4))
+    near = (abs(reference.magnitude - 6.7) <= 0.3) & (reference.rjb <= 20) & (reference.vs30 < 360)
+    records = ex.combine(reference.sel(record=near), "geomean")
+    scenario = {name: float(records[name].median()) for name in ("magnitude", "repi", "vs30")}
+    model = ex.models.alici_sucuoglu_2016(**scenario, mechanism="strike-slip")
+
+    figure, ((left, right),) = panels(1, 2)
+    label = "Alıcı and Sucuoğlu (2016), median scenario"
+    ex.plot.spectra(records.v_input.sel(ductility=1), models={label: model}, ax=left)
+    ex.plot.spectra(records.v_hysteretic.sel(ductility=[2, 6]), ax=right)
+    right.sharey(left)
+    figure.suptitle("NGA-West2 records of Mw 6.4–7.0 within 20 km, on soil with Vs30 below 360 m/s")
+    save(figure, "spectra.png", (10, 4.1))
+
+
+def response():
+    el_centro = ex.example().sel(record="RSN6", component="H1")
+    figure, (pair,) = panels(1, 2)
+    ex.plot.response(ex.response_history(el_centro, 0.5, ductility=4), ax=pair)
+    save(figure, "response.png", (9, 3.4))
+
+
+def selection():
+    model = ex.models.chou_uang_2000(magnitude=7, rjb=10, vs30=300, ductility=4)
+    target = model.v_absorbed.sel(period=slice(0.2, 3))
+    figure, ((ax,),) = panels(1, 1)
+    ex.plot.selection(ex.select(ex.reference("nga_west2"), target, max_per_event=3), ax=ax)
+    save(figure, "selection.png", (6, 3.8))
+
+
+if __name__ == "__main__":
+    spectra()
+    response()
+    selection()

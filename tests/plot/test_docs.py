@@ -1,0 +1,57 @@
+"""The worked examples run, and print what their page says."""
+
+import re
+from pathlib import Path
+
+import pytest
+
+DOCS = Path(__file__).parents[2] / "docs"
+# A block of code, and the block of output that may follow it.
+STEP = re.compile(r"```python\n(.*?)```(?:\s*```text\n(.*?)```)?", re.DOTALL)
+OWN_RECORDS, NEW_MODEL, CODE_SPECTRUM = (DOCS / "examples.md").read_text("utf-8").split("\n## ")[1:]
+
+
+def numbers(text):
+    return [float(number) for number in re.findall(r"-?\d+\.\d+", text)]
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+
+    def run(page, *, fetching=False):
+        names = {}
+        for code, shown in STEP.findall(page):
+            if fetching or "ex.fetch" not in code:
+                exec(code, names)
+                printed = capsys.readouterr().out
+                if shown:
+                    assert numbers(printed) == pytest.approx(numbers(shown), abs=0.011)
+        return names
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("page", "figures"),
+    [(OWN_RECORDS, 2), (NEW_MODEL, 2), (CODE_SPECTRUM, 1)],
+    ids=["own records", "new model", "code spectrum"],
+)
+def test_an_example_runs_with_no_network(run, tmp_path, page, figures):
+    run(page)
+    assert len(list(tmp_path.glob("*.png"))) == figures
+
+
+def test_the_third_example_writes_its_eleven_records(run, tmp_path, real_mirror, monkeypatch):
+    monkeypatch.setenv("ENERGY_XR_MIRROR", str(real_mirror))
+    run(CODE_SPECTRUM, fetching=True)
+    assert len(list(tmp_path.glob("scaled_records/*.AT2"))) == 22
+
+
+def test_the_page_on_plots_runs(run):
+    names = run((DOCS / "plots.md").read_text("utf-8"))
+    assert "Chou and Uang" in names["left"].get_legend_handles_labels()[1]
+
+
+def test_the_page_on_selection_runs(run):
+    assert run((DOCS / "selection.md").read_text("utf-8"))["chosen"].sizes["record"] == 11
