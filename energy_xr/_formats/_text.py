@@ -8,7 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from .._arguments import Floats
-from .._errors import check_choice
+from .._errors import RecordWarning, check_choice, warn
+from .._records import COMPONENTS
 from .._units import parse_units
 from . import _text_header as header
 from ._channel import Channel, Content, Options, not_acceleration
@@ -57,7 +58,8 @@ def read_table(text: str, options: Options, filename: str, passed_over: list[str
     steps = ([step] if step else []) + header.stated_steps(notes)
     times, series = times_and_series(columns, table, layout, passed_over)
     titled = any(column.title.role for column in series)
-    if not titled:
+    written = parse_column_name(filename)
+    if not titled and not written:
         header.check_quantity(notes)
         if quantity := named_quantity(filename):
             raise not_acceleration(f"{quantity}, by its name")
@@ -74,7 +76,7 @@ def read_table(text: str, options: Options, filename: str, passed_over: list[str
         _check_samples(column, table, count)
 
     unit = header.stated_unit(notes)
-    if written := parse_column_name(filename):
+    if written:
         unit, steps = unit or written.units, [*steps, written.dt]
     elif not times and not steps and (named := find(r"(?<![a-z])dt[=_]?(0[.p]\d+)", filename)):
         steps = [float(named.lower().replace("p", "."))]
@@ -85,7 +87,17 @@ def read_table(text: str, options: Options, filename: str, passed_over: list[str
         factor = options.factor(_unit(column, unit))
         dt = options.step(_one_step([*_column_step(column, times, table, known, per_row), *steps]))
         channels.append(Channel(column.values * factor, dt, column.title.text, metadata=about))
-    return channels if layout else list(_originals(channels, series, passed_over))
+    if not layout:
+        channels = list(_originals(channels, series, passed_over))
+    if len(channels) == len(COMPONENTS) and not any(channel.label for channel in channels):
+        if not layout:
+            warn(
+                f"{filename}: its three columns have no titles, and are taken as H1, H2 and V. "
+                "Give them titles, or confirm it with layout='components'",
+                RecordWarning,
+            )
+        return [replace(c, component=name) for c, name in zip(channels, COMPONENTS, strict=True)]
+    return channels
 
 
 def _check_samples(column: Column, table: Table, count: int | None) -> None:
@@ -163,7 +175,7 @@ def _originals(
     pairs = list(zip(channels, series, strict=True))
     for position, (channel, column) in enumerate(pairs):
         for other, source in pairs[max(position - 3, 0) : position]:
-            if not column.title.role and is_integral(channel.values, other.values, channel.dt):
+            if not column.title.unit and is_integral(channel.values, other.values, channel.dt):
                 passed_over.append(f"{column.name} (the integral of {source.name})")
                 break
             if column.title.unit != source.title.unit and _same(channel.values, other.values):

@@ -23,6 +23,7 @@ _LOOKALIKES = str.maketrans(
 _NUMBER = re.compile(r"[-+]?(?:\d++(?:[.,'’ ]\d++)*+[.,]?|[.,]\d++)(?:[ed][-+]?\d++)?", re.I)
 _NO_VALUE = re.compile(r"[-+]?(?:nan|inf(?:inity)?)|#?n/?a|null|none|#[a-z/0]+[!?]|\*{4,}|-", re.I)
 _STARTS_WITH_NUMBERS = re.compile(r"""[\s,;|"'=]*+[-+]?\.?\d[-+.\deEdD]*+(?:[\s,;|"']|$)""")
+_SENTENCE = re.compile(r"\s*+[\d.]++ ++[^\W\d]++ ")
 _TOUCHING = re.compile(r"(\.\d++(?:[eEdD][-+]?\d\d?)?)(?=-\d*+\.\d)")
 _BROKEN_NUMBER = re.compile(r"""[\s,;|"]*+[-+]?(?:\d*+[.,]\d|\d++\.?$)""")
 _TIMESTAMP = re.compile(
@@ -48,8 +49,8 @@ def holds_numbers(text: str) -> bool:
     """Whether rows of numbers make up enough of `text` for it not to be prose."""
     lines = [line for line in _tidied(text)[0].split("\n") if line.strip(' \t,;|"')]
     numeric = [bool(_STARTS_WITH_NUMBERS.match(_TOUCHING.sub(r"\1 ", line))) for line in lines]
-    wordy = sum(len(re.findall(r"[^\W\d]{2,} ", line)) > 3 for line in lines[-3:])
-    return any(numeric) and wordy < 3 and 2 * sum(numeric) >= len(lines) - numeric.index(True)
+    rows = [found and not _SENTENCE.match(line) for found, line in zip(numeric, lines, strict=True)]
+    return any(rows) and 2 * sum(rows) >= min(len(rows) - rows.index(True), 10)
 
 
 def _tidied(text: str) -> tuple[str, bool]:

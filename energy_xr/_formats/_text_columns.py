@@ -93,14 +93,17 @@ def times_and_series(
         raise not_acceleration("a spectrum")
     times: list[Column] = []
     series: list[Column] = []
+    counters = []
     for column in columns:
         role, values = column.title.role, column.values
+        if column.title.text.upper() == "T" and (times or series) and not rises(values):
+            role = "acceleration"  # transverse
+            column = replace(column, title=column.title._replace(role=role))
         leading = not times and not series and len(columns) > 1 and values.size > 1
         counting = leading and values[0] in (0, 1) and np.median(np.diff(values)) == 1
         climbing = len(columns) > 1 and rises(values) and (leading or is_even(values))
         if role == "index" or (counting and role != "time" and not table.timestamps):
-            if values.size > 1:
-                time_step(values, table.lines, None)  # which refuses missing rows
+            counters.append(values)
         elif role == "time" or (leading and table.timestamps) or (climbing and not role):
             times.append(column)
         elif role in _SERIES:
@@ -108,12 +111,13 @@ def times_and_series(
     others = [column.title.role for column in columns if column.title.role not in _SERIES]
     others = [role for role in others if role not in ("time", "index")]
     if any(column.title.role for column in series):
-        stated = any(column.title.unit for column in series)
-        if stated or others:
+        if not layout:
             passed_over += [column.name for column in series if not column.title.role]
             series = [column for column in series if column.title.role]
     elif others or not series:
         raise not_acceleration(others[0] if others else "only times")
+    for values in counters:
+        time_step(values, table.lines, None)  # which refuses missing rows
     if len({column.values[0] for column in times if not column.title.role}) > 1:
         raise ValueError("its rows hold several pairs of time and value. Put each on its own row")
     return times, series
@@ -129,9 +133,10 @@ def is_wrapped(series: list[Column], timed: bool, count: int | None, layout: str
     if count in (sum(sizes), max(sizes)):
         return count == sum(sizes)
     look = apparent_layout(np.column_stack([column.values[: min(sizes)] for column in series]))
-    if look != "wrapped" and (timed or all(column.title.text for column in series)):
-        return False
     many = len(series) > 3  # a record has no more components than that
+    named = all(column.title.text for column in series)
+    if look != "wrapped" and (named or (timed and not many)):
+        return False
     short_row = sizes[0] == sizes[-1] + 1
     if look == "components" and not many and not short_row:
         return False

@@ -18,13 +18,13 @@ SECONDS |= dict.fromkeys(["millisecond", "milliseconds"], 1e-3)
 _ACCELERATION = r"ac+el|accél|\bacc|acc\b|ivme|beschl|加速度|ускор|επιτ"
 # In the order in which they are tried, on a title without its unit.
 _ROLES = {
-    "a spectrum": r"\bp[eé]riod|^freq|^(tn|f)$|\bp?s[avd]\b|spectr|fourier|damp|周期|periyot",
+    "a spectrum": r"\bp[eé]riod|^freq|^(tn|f)$|\bp?s[avd]\b|spectr(?!.*match)|fourier|damp|周期|periyot",
     "time": r"^(t\d?|dt|secs?|seconds)$|^(elapsed |rel\w* |date ?)?time(?! ?(hist|series))|^ti?empo"
     r"|^temps|^zeit|^zaman|^s[uü]re|^время|^χρόνος|^时间|^時間|^時刻",
-    "index": r"^(n|i|no|nr|n°|#|id|idx|index|row|step|point|sample)( ?(no|number|#))?$|^unnamed",
+    "index": r"^(i|no|nr|n°|#|id|idx|index|row|step|point|sample)( ?(no|number|#))?$|^unnamed",
     "acceleration": rf"{_ACCELERATION}|^a ?[gxyz\d]?$",
-    "velocity": r"\bvel|^v ?[xyz]$|\bh[ıi]z\b|geschw|vitesse|速度",
-    "displacement": r"\bdis|\bd[eé]s?pl|^d ?[xyz]?$|^u ?[xyz]$|yer ?de|spost|位移|変位",
+    "velocity": r"\bvel\b|v[eé]loc|^v ?[xyz]$|\bh[ıi]z\b|geschw|vitesse|速度",
+    "displacement": r"\bdisp?\b|\bd[eéi]s?pl|^d ?[xyz]?$|^u ?[xyz]$|yer ?de|spost|位移|変位",
     "a table of other things": r"magnitude|vs30|\br(jb|rup|epi|sn)\b|\bpg[avd]\b|latitude|arias"
     r"|energy|force|\btemp|^(record|station|event|year|mw)$",
 }
@@ -69,8 +69,10 @@ def parse_title(text: str) -> Title:
     role = next((role for role, pattern in _ROLES.items() if re.search(pattern, words)), "")
     if unit.lower() == "hz":
         role = "a spectrum"
+    elif parse_units(unit) and role in ("", "time", "displacement"):  # T (g) is transverse
+        role = "acceleration"
     elif role in ("", "acceleration"):
-        if parse_units(unit) or (not unit and component_of(name) and len(words) < 20):
+        if not unit and component_of(name) and len(words) < 20:
             role = "acceleration"
         elif unit.lower() in SECONDS and not role:
             role = "time"

@@ -26,7 +26,7 @@ def apparent_layout(grid: Floats) -> str | None:
     grid = grid / np.abs(grid).max()
     down = np.mean(np.diff(grid, axis=0) ** 2)
     along = np.mean(np.diff(np.c_[grid[:-1], grid[1:, 0]], axis=1) ** 2, axis=0)
-    if down > 1.5 * along.mean() and along.max() < 1.8 * along.min():
+    if down > 1.5 * along.mean() and along.max() < 3 * along.min():
         return "wrapped"
     return "components" if along.mean() > 2 * down else None
 

@@ -8,7 +8,7 @@ from .._arguments import Floats
 
 # As shares of the step: what arithmetic may leave, and the most that is put down to rounding. A
 # missing row moves a time by a whole step.
-_NOISE, _ROUNDING = 0.05, 0.3
+_NOISE, _ROUNDING = 0.05, 0.41
 
 
 def rises(values: Floats) -> bool:
@@ -33,9 +33,13 @@ def time_step(times: Floats, lines: Sequence[int], known: float | None) -> float
     off_line = float(np.abs(times - times[0] - step * rows).max())
     if step > 0 and max(off_line, np.abs(np.diff(times) - step).max()) <= tolerance:
         return _simplest(step, 2 * off_line / (times.size - 1))
-    if known and np.ptp(times - known * rows) <= resolution * 1.001 and resolution > known * 1.001:
-        return known
-    if known and np.ptp(times - known * rows) <= resolution * 0.999:
+    # Rounding spreads the times over one last place. A missing row spreads them over a step or more.
+    spread = np.ptp(times - (known or 0) * rows)
+    if (
+        known
+        and spread <= resolution * 1.001
+        and (spread < 0.999 * known or resolution > 1.001 * known)
+    ):
         return known
 
     steps = np.diff(times)

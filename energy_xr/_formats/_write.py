@@ -55,7 +55,8 @@ def write(
         if units is not None:
             raise ValueError("netCDF records are always in m/s2: leave units out")
         rest = records if isinstance(records, xr.Dataset) else xr.Dataset()
-        _write_netcdf(rest.assign(acceleration=acceleration), target)
+        whole = rest.assign(acceleration=acceleration)
+        _write_netcdf(whole.assign_coords(whole.coords.to_dataset().compute().coords), target)
         return [target]
     style = at2_style(units) if kind == "at2" else column_style(units)
     return _write_folder(_as_grid(acceleration), target, style, records.attrs.get("history", ""))

@@ -19,6 +19,7 @@ from ._text_cells import holds_numbers
 TITLE = "an xlsx workbook"
 
 MAX_CELLS = 5_000_000  # in all sheets, with the empty ones that lie between the others
+_UNCALCULATED = re.compile(rb'<c(?: (?!t="str")\w+="\w*")*><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
 _DECIMAL_COMMA = re.compile(r"[-+−]?\d*,\d+([eE][-+]?\d+)?")
 
 
@@ -71,6 +72,7 @@ def _sheets(data: bytes) -> dict[str, str]:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which are not needed
+            uncalculated = _has_uncalculated_formulas(data)
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
             for sheet in book.worksheets:
                 sheet.reset_dimensions()  # the stated size may be wrong either way
@@ -85,7 +87,19 @@ def _sheets(data: bytes) -> dict[str, str]:
         ) from None
     except Exception as error:  # openpyxl passes on whatever its zip and XML parsers raise
         raise ValueError(f"it is damaged ({error!s:.100}). Save it again") from None
+    if uncalculated:
+        raise ValueError(
+            "some of its formulas have no stored value, and would read as empty cells. Open it in "
+            "a spreadsheet program and save it again"
+        )
     return {name: _as_text(rows) for name, rows in sheets.items()}
+
+
+def _has_uncalculated_formulas(data: bytes) -> bool:
+    """Whether a program wrote a column of formulas. A few may only sum the table up."""
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    parts = (name for name in archive.namelist() if name.startswith("xl/worksheets/"))
+    return any(len(_UNCALCULATED.findall(archive.read(name))) > 20 for name in parts)
 
 
 def _as_text(rows: list[tuple[Any, ...]]) -> str:

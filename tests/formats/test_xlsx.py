@@ -1,0 +1,120 @@
+import io
+import warnings
+import zipfile
+
+import numpy as np
+import openpyxl
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import energy_xr as ex
+from energy_xr._formats import _xlsx
+from tests.formats.tables import DT, EAST, NORTH, TIME, UP, assert_holds, read
+
+TITLES = ["Time (s)", "Acc (g)"]
+ROWS = np.c_[TIME, EAST].tolist()
+SPECTRUM = [["Period", "Sa (g)"], *np.c_[TIME, abs(UP)].tolist()]
+
+
+def workbook(**sheets):
+    book = openpyxl.Workbook()
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(data := io.BytesIO())
+    return data.getvalue()
+
+
+def opened(folder, data, **arguments):
+    return read(folder, data, "book.xlsx", **arguments)
+
+
+SHEETS = {
+    "clean": [TITLES, *ROWS],
+    "titles and margins": [[], ["Kobe; 1995"], [], [None, *TITLES], *([None, *r] for r in ROWS)],
+    "numbers as text": [TITLES, *([t, f" {a:.6E}"] for t, a in ROWS)],
+    "decimal commas as text": [
+        TITLES,
+        *([t, str(a).replace(".", ",") if a else 0] for t, a in ROWS),
+    ],
+    "two-line titles": [["Time\n(s)", "Acc\n(g)"], *ROWS],
+    "pasted CSV": [[",".join(map(str, row))] for row in (TITLES, *ROWS)],
+    "one column": [["dt", DT], ["Units", "g"], *([a] for a in EAST)],
+}
+
+
+@pytest.mark.parametrize("name", SHEETS)
+def test_a_sheet_is_read_however_it_is_laid_out(tmp_path, name):
+    assert_holds(opened(tmp_path, workbook(Data=SHEETS[name])), EAST)
+
+
+def test_notes_and_spectra_on_other_sheets_are_no_records(tmp_path):
+    data = workbook(About=[["Made in", 2020]], Spectrum=SPECTRUM, Data=[TITLES, *ROWS])
+    records = opened(tmp_path, data)
+    assert_holds(records, EAST)
+    assert list(records.record) == ["book"]
+    with pytest.raises(ValueError, match="holds a spectrum"):
+        opened(tmp_path, workbook(Spectrum=SPECTRUM))
+
+
+def test_sums_beside_the_table_are_passed_over(tmp_path):
+    rows = [TITLES, [*ROWS[0], None, "PGA", 0.3], [*ROWS[1], None, "dt", DT], *ROWS[2:]]
+    with pytest.warns(ex.RecordWarning, match="column 5"):
+        assert_holds(opened(tmp_path, workbook(Data=rows)), EAST)
+
+
+@pytest.mark.parametrize(
+    ("names", "expected"),
+    [(["EW", "NS"], ["book"]), (["Kobe", "Bolu"], ["book_Kobe", "book_Bolu"])],
+)
+def test_several_sheets_are_components_or_records(tmp_path, names, expected):
+    sheets = [[TITLES, *np.c_[TIME, trace].tolist()] for trace in (EAST, NORTH)]
+    records = opened(tmp_path, workbook(**dict(zip(names, sheets, strict=True))))
+    assert list(records.record) == expected
+    assert_holds(records, EAST, NORTH)
+
+
+def test_an_error_names_the_sheet_and_row(tmp_path):
+    with pytest.raises(ValueError, match="sheet 'Data': line 4 has no usable value"):
+        opened(tmp_path, workbook(Data=[TITLES, *ROWS[:2], [0.02, "#DIV/0!"], *ROWS[3:]]))
+
+
+def test_formulas_that_were_never_calculated_are_refused(tmp_path):
+    rows = [[*TITLES, "NS (g)"], *([*row, "=B2*2"] for row in ROWS)]
+    with pytest.raises(ValueError, match="formulas"):
+        opened(tmp_path, workbook(Data=rows))
+
+
+def test_too_many_cells_are_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr(_xlsx, "MAX_CELLS", 500)
+    with pytest.raises(ValueError, match="too large"):
+        opened(tmp_path, workbook(Data=ROWS))
+
+
+SMALL = workbook(Data=[TITLES, *ROWS[100:130]])
+
+
+@settings(max_examples=60)
+@given(place=st.floats(0, 1), piece=st.binary(max_size=6), inside=st.booleans())
+def test_a_garbled_workbook_gives_a_result_or_our_own_error(tmp_path, place, piece, inside):
+    def garbled(data):
+        start = int(place * len(data))
+        return data[:start] + piece + data[start + 3 :] * bool(piece)
+
+    data = garbled(SMALL)
+    if inside:
+        source = zipfile.ZipFile(io.BytesIO(SMALL))
+        with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
+            for name in source.namelist():
+                part = source.read(name)
+                archive.writestr(name, garbled(part) if name.endswith("sheet2.xml") else part)
+        data = buffer.getvalue()
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)
+        try:
+            outcome = opened(tmp_path, data)["dt"].item()
+        except ValueError as error:
+            outcome = str(error)
+    assert outcome == DT or "book.xlsx" in outcome
