@@ -1,0 +1,161 @@
+"""Design input-energy spectra, as López-Almansa, Yazgan and Benavent-Climent (2012) derive them."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from .._arguments import require
+from ..models._shapes import three_branch
+from ._complaints import Complaints, UnfitError
+from ._groups import By, Groups, flat, names_in, spectra_with, up_to
+from ._model import FittedModel, choices_of, labelled_rows
+from ._observed import combined, one_oscillator
+from ._shapes import envelope, integral, normalised_shape
+
+_PERCENTILES = {"median": 50, "characteristic": 95}
+_MAGNITUDES = ("surface_magnitude", "magnitude")
+_FEW_RECORDS = 5  # the paper's smallest group
+
+
+def design_spectrum(
+    observed: xr.Dataset | xr.DataArray,
+    *,
+    by: By = None,
+    t_d: float | Mapping[Any, float] | None = None,
+    norm: float | Mapping[Any, float] | None = None,
+    max_period: float = 4,
+) -> FittedModel:
+    """Derive a three-branch design spectrum from `v_input`, at the median and the 95% level.
+
+    Where `observed` leaves the choice, it takes the paper's: elastic, 10% damping, SRSS. `by`
+    names the coordinates that sort the records into groups, and they become the model's arguments.
+
+    - `t_d`: the end of the plateau. By default 1.6 s if the group's median `surface_magnitude`, or
+      else `magnitude`, is above 5.5, and otherwise 0.9 s.
+    - `norm`: the ∫V dT, in m, that scales the shape. By default the median of the records' own.
+
+    Either may be a dict by group. The model is called as `model(*by, level="characteristic",
+    period=None)`. Its `coefficients` are `t_c`, `t_d`, `normalised_plateau`, `exponent`, `norm`
+    and `v_max`.
+    """
+    groups = _groups(observed, by, max_period, "design_spectrum")
+    period = groups.observed["period"].values
+    if period[-1] < max_period * (1 - 1e-6):
+        raise ValueError(
+            f"the norm is taken up to {max_period:g} s, which is not one of the periods: compute "
+            f"it, or pass max_period={period[-1]:g}"
+        )
+    shapes = np.full((*groups.counts.shape, len(_PERCENTILES), 4), np.nan)
+    scales = np.full(groups.counts.shape, np.nan)
+    complaints = Complaints("design_spectrum", groups.counts)
+    for index, rows in groups:
+        spectra = groups.values[rows]
+        norms = np.array([integral(period, spectrum, 0, period[-1]) for spectrum in spectra])
+        with complaints.at(index):
+            end = _for_group("t_d", t_d, groups, index) or _usual_t_d(groups, rows, complaints.note)
+            if end >= period[-1]:
+                raise UnfitError(f"no period lies beyond t_d={end:g} to fit the exponent to")
+            shapes[index] = [
+                normalised_shape(period, spectra / norms[:, None], percentile, end)
+                for percentile in _PERCENTILES.values()
+            ]
+            scales[index] = _for_group("norm", norm, groups, index) or np.median(norms)
+            if rows.size < _FEW_RECORDS:
+                complaints.note(f"fewer than {_FEW_RECORDS} records say little of the 95% level")
+    complaints.tell()
+    plateau, start, end, exponent = np.moveaxis(shapes, -1, 0)
+    variables = {
+        "t_c": (["level"], start, "s", ""),
+        "t_d": (["level"], end, "s", ""),
+        "normalised_plateau": (["level"], plateau, "1/s", "Plateau over the norm"),
+        "exponent": (["level"], exponent, "1", "Exponent of the falling branch"),
+        "norm": ([], scales, "m", "Integral of the spectrum over period"),
+        "v_max": (["level"], plateau * scales[..., None], "m/s", ""),
+    }
+    table = groups.table("design_spectrum", variables)
+    return DesignSpectrum(table.assign_coords(level=list(_PERCENTILES)))
+
+
+def akiyama_envelope(
+    observed: xr.Dataset | xr.DataArray,
+    *,
+    by: By = None,
+    slope_factor: float = 1.2,
+    max_period: float = 4,
+) -> FittedModel:
+    """Enclose the spectra by a line through the origin and a level line, after Akiyama (1985).
+
+    The first line is then made steeper by `slope_factor`, for the longer period of a structure
+    that yields. `observed` and `by` are as for `design_spectrum`. The model is called as
+    `model(*by, period=None)`. Its `coefficients` are `slope` (with the factor), `v_max` and `t_c`.
+    """
+    require("slope_factor", slope_factor, lambda factor: factor >= 1, "at least 1")
+    groups = _groups(observed, by, max_period, "akiyama_envelope")
+    lines = np.full((*groups.counts.shape, 2), np.nan)
+    for index, rows in groups:
+        lines[index] = envelope(groups.observed["period"].values, groups.values[rows].max(0))
+    slope, v_max = slope_factor * lines[..., 0], lines[..., 1]
+    variables: Any = {
+        "slope": ([], slope, "m/s²", "Slope of the rising branch"),
+        "v_max": ([], v_max, "m/s", ""),
+        "t_c": ([], v_max / slope, "s", ""),
+    }
+    return DesignSpectrum(groups.table("akiyama_envelope", variables))
+
+
+def _groups(observed: Any, by: By, max_period: float, method: str) -> Groups:
+    spectra = spectra_with(observed, "v_input", [*names_in(by), *_MAGNITUDES])
+    if not str(spectra.name).startswith("v_") and spectra.name != "psv":
+        raise ValueError(f"{method} shapes a velocity such as v_input, and not {spectra.name}")
+    spectra = one_oscillator(up_to(spectra, max_period), damping=0.1, ductility=1)
+    return Groups.of(combined(spectra, "srss"), by, ["period"], method)
+
+
+def _for_group(name: str, given: Any, groups: Groups, index: tuple[int, ...]) -> float | None:
+    if isinstance(given, Mapping):
+        group = groups.counts[index]
+        labels = tuple(group[dim].item() for dim in groups.counts.dims)
+        key = labels[0] if len(labels) == 1 else labels
+        if key not in given:
+            raise ValueError(f"{name} has no entry for the group {key!r}")
+        given = given[key]
+    if given is not None:
+        require(name, given, lambda value: value > 0, "above 0")
+    return given
+
+
+def _usual_t_d(groups: Groups, rows: np.ndarray, note: Callable[[str], None]) -> float:
+    for name in _MAGNITUDES:
+        held = flat(groups.observed, name)[rows] if name in groups.observed.coords else np.empty(0)
+        if (magnitudes := held[~np.isnan(held)]).size:
+            t_d = 1.6 if np.median(magnitudes) > 5.5 else 0.9
+            if magnitudes.min() <= 5.5 < magnitudes.max():
+                note(f"magnitudes lie on both sides of 5.5, and their median gives t_d={t_d}")
+            return t_d
+    raise UnfitError("the records have no magnitude to set t_d by: pass t_d")
+
+
+class DesignSpectrum(FittedModel, kind="design_spectrum"):
+    """A design spectrum and its plateau `v_max`, for each group that it was derived for."""
+
+    def _build(self) -> Callable[..., xr.Dataset]:
+        table, by = self._stored, self._stored.attrs["by"].split()
+        level = {"level": "characteristic"} if "level" in table.dims else {}
+        shape = table[["v_max", "t_c", *table.data_vars.keys() & {"t_d", "exponent"}]]
+
+        def equation(period: xr.DataArray, **labels: xr.DataArray) -> xr.Dataset:
+            row = labelled_rows(shape.reset_coords(drop=True), labels)
+            fall = row.get("t_d", row["t_c"]), row.get("exponent", 0)  # an envelope stays level
+            spectrum = three_branch(period, row["v_max"], row["t_c"], *fall)
+            v_max = row["v_max"].isel(period=0, missing_dims="ignore", drop=True)
+            return xr.Dataset({table.attrs["quantity"]: spectrum, "v_max": v_max})
+
+        return self._declare(
+            equation,
+            by,
+            level | {"period": None},
+            limits={"period": (0, table.attrs["max_period"])},
+            choices=choices_of(table, [*by, *level]),
+        )

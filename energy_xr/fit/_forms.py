@@ -1,0 +1,144 @@
+"""The form of an attenuation relation: its equation, and how its coefficients are searched."""
+
+import inspect
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from .._arguments import Floats
+from .._errors import listing
+from ..models import _alici_sucuoglu_2016, _chou_uang_2000
+from ..models._limits import Limit
+from ._equation import Equation
+from ._least_squares import Problem
+from ._tracing import trace, trace_published
+
+
+class Form:
+    """The right-hand side of log₁₀ Y = ..., with Y in SI units.
+
+    `equation` is text, as `"a + b * (magnitude - 6) + d * log10(hypot(rjb, h))"`, or a function of
+    numpy operations that returns the same. A name that the records have as a coordinate is an
+    input, and any other is a coefficient. A comparison, as `vs30 < 360`, counts as 1 or 0.
+
+    - `start`: a first guess for each coefficient that the equation is not linear in, as
+      `{"h": 5}`. A function's defaults serve too.
+    - `bounds`: `(lowest, highest)` by coefficient, with None for an open end.
+    """
+
+    def __init__(
+        self,
+        equation: str | Callable[..., Any],
+        *,
+        start: Mapping[str, float] | None = None,
+        bounds: Mapping[str, Sequence[float | None]] | None = None,
+    ) -> None:
+        if not (isinstance(equation, str) or callable(equation)):
+            raise ValueError(f"a form is text or a function, not {equation!r:.60}")
+        text, defaults = (equation, {}) if isinstance(equation, str) else trace(equation)
+        self._equation = Equation(text)
+        used = self._equation.names
+        order = used if isinstance(equation, str) else inspect.signature(equation).parameters
+        self._names = [name for name in order if name in used]
+        if strangers := [name for name in [*(start or {}), *(bounds or {})] if name not in used]:
+            raise ValueError(f"{listing(strangers)} has a start or bounds, but is not in the form")
+        self._bounds = {name: Limit.parse(name, pair)[:2] for name, pair in (bounds or {}).items()}
+        self._start = {name: value for name, value in defaults.items() if value is not None}
+        self._start |= start or {}
+
+    @property
+    def equation(self) -> str:
+        """The equation as text."""
+        return self._equation.text
+
+    def __repr__(self) -> str:
+        return f"Form({self.equation!r}, start={self._start}, bounds={self._bounds})"
+
+
+FormLike: TypeAlias = str | Callable[..., Any] | Form
+
+
+def published_form(log10_median: Callable[..., Any], depth: str, **bounds: Any) -> Form:
+    """The form of one of the package's models. `depth` names its fictitious depth, in km."""
+    # The equations only see its square; the bounds fix its sign, and stop it from running away.
+    return Form(
+        trace_published(log10_median), start={depth: 6}, bounds={depth: (0.01, 100), **bounds}
+    )
+
+
+PUBLISHED = {
+    "chou_uang_2000": published_form(_chou_uang_2000.log10_median, "h"),
+    "alici_sucuoglu_2016": published_form(_alici_sucuoglu_2016.log10_median, "b6"),
+}
+
+
+def as_form(form: FormLike) -> Form:
+    """A published form by its name or model, or a user's own."""
+    name = getattr(form, "__name__", "") if hasattr(form, "declaration") else form
+    if not isinstance(name, str) or not name.isidentifier():
+        return form if isinstance(form, Form) else Form(form)
+    if name not in PUBLISHED:
+        raise ValueError(
+            f"form={name!r} is unknown: choose from {listing(PUBLISHED)}, or write an equation "
+            "such as 'a + b * magnitude + c * log10(rrup)'"
+        )
+    return PUBLISHED[name]
+
+
+class Terms:
+    """A form's names, sorted into inputs, coefficients that are solved for, and searched ones."""
+
+    def __init__(self, form: Form, is_input: Callable[[str], bool]) -> None:
+        self.equation = form._equation
+        self.inputs = [n for n in form._names if is_input(n) or n in self.equation.categories]
+        self.coefficients = [name for name in form._names if name not in self.inputs]
+        if not self.coefficients:
+            raise ValueError(f"the form {form.equation!r} has no coefficient to fit")
+        self.linear: list[str] = []
+        for name in sorted(self.coefficients, key=form._start.__contains__):
+            if name not in form._bounds and self.equation.is_linear_in([*self.linear, name]):
+                self.linear.append(name)
+        self.linear.sort(key=self.coefficients.index)
+        self.searched = [name for name in self.coefficients if name not in self.linear]
+        bounds = [form._bounds.get(name, (-math.inf, math.inf)) for name in self.searched]
+        self.bounds = np.reshape(bounds, (-1, 2))
+        self.start = np.array(
+            [
+                self._start(name, form._start.get(name), *pair)
+                for name, pair in zip(self.searched, bounds, strict=True)
+            ]
+        )
+
+    def _start(self, name: str, given: Any, lowest: float, highest: float) -> float:
+        if given is None and self.equation.is_linear_in([*self.linear, name]):
+            given = np.clip(0, lowest, highest)
+        if given is None:
+            raise ValueError(
+                f"the form is not linear in {name}, which is no coordinate of the records. If it "
+                f"is a coefficient, give it a start: Form(..., start={{{name!r}: 5}}), or "
+                f"--start {name}=5 on the command line"
+            )
+        is_number = isinstance(given, int | float | np.number) and math.isfinite(given)
+        if not (is_number and lowest <= given <= highest and lowest < highest):
+            raise ValueError(
+                f"the start {name}={given!r} must be a finite number, with room to move between "
+                f"its bounds ({lowest:g}, {highest:g})"
+            )
+        return float(given)
+
+    def problem(self, inputs: Mapping[str, Any], y: Floats) -> Problem:
+        """The least-squares problem for records with these `inputs`."""
+        # One evaluation with every linear coefficient at 0, and one with each in turn at 1.
+        probes = np.eye(len(self.linear) + 1)[1:, :, None]
+        values = {**inputs, **dict(zip(self.linear, probes, strict=True))}
+
+        def design(theta: Floats) -> Floats:
+            rows = np.empty((len(probes) + 1, y.size))
+            rows[:] = self.equation(values | dict(zip(self.searched, theta, strict=True)))
+            with np.errstate(invalid="ignore"):
+                rows[1:] -= rows[0]
+            return rows.T
+
+        return Problem(y, design, np.array(self.searched, str), self.start, self.bounds)

@@ -1,0 +1,134 @@
+"""The spectra that a fit is given: their checks, their components and their metadata."""
+
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from .._arguments import require
+from .._compare._observed import by_rule
+from .._errors import listing, warn
+from .._records import COMPONENTS, HORIZONTALS
+from .._units import in_si
+from ..models._categories import is_missing
+from ..models._inputs import SETTINGS, as_input, positions
+from ._complaints import FitWarning
+
+
+def spectrum(observed: Any, name: str | None = None, *, dims: tuple[str, ...] = ()) -> xr.DataArray:
+    """`observed`, or its variable `name`, as checked numbers with sorted dimensions `dims`."""
+    if isinstance(observed, xr.Dataset) and name is not None:
+        if name not in observed:
+            raise ValueError(f"observed has no variable {name}: pass what ex.spectra gives")
+        observed = observed[name]
+    if not isinstance(observed, xr.DataArray):
+        raise ValueError(
+            f"observed must be a DataArray, as spectra.v_input is, not a {type(observed).__name__}"
+        )
+    if not isinstance(quantity := observed.name or name, str):
+        raise ValueError("observed needs the name of its quantity: use .rename('v_input')")
+    if quantity in observed.coords:
+        raise ValueError(f"observed is named {quantity}, as is one of its coordinates: rename it")
+    for dim in dims:
+        if dim not in observed.dims or (dim != "record" and dim not in observed.coords):
+            raise ValueError(
+                f"observed needs the dimension {dim}, and has {listing(observed.dims)}"
+            )
+    if observed.size == 0:
+        raise ValueError("observed is empty: the selection holds no values")
+    observed = in_si(observed.compute().astype(float).rename(quantity))
+    require(quantity, observed, lambda v: v >= 0, "finite and not negative", nan_ok=True)
+    for dim in ("period", "damping", "ductility"):
+        if dim in observed.dims:
+            observed = _in_order(observed, dim)
+    return observed
+
+
+def _in_order(observed: xr.DataArray, dim: str) -> xr.DataArray:
+    if dim not in observed.coords:
+        raise ValueError(f"observed has the dimension {dim} without its values: assign them")
+    values = as_input(dim, observed[dim].values).values
+    if np.isnan(values).any() or np.unique(values).size < values.size:
+        raise ValueError(f"observed has a repeated or missing {dim}: {listing(values)}")
+    return observed.assign_coords({dim: values}).sortby(dim)
+
+
+def horizontals(observed: xr.DataArray) -> xr.DataArray:
+    """The two horizontals along `component`, or else one value under the name of its rule."""
+    if "component" in observed.dims:
+        labels = observed["component"].values.tolist()
+        if set(HORIZONTALS) <= set(labels) <= set(COMPONENTS):
+            return observed.sel(component=list(HORIZONTALS))
+        kept = [index for index, label in enumerate(labels) if label != "V"] or [0]
+        if len(kept) > 1:
+            raise ValueError(
+                f"observed has the components {listing(labels)}: select one, or label the two "
+                "horizontals H1 and H2"
+            )
+        observed = observed.isel(component=kept[0])
+    if "component" not in observed.coords:
+        return observed.assign_coords(component="geomean")
+    rules = {"single" if c in HORIZONTALS else str(c) for c in observed["component"].values.flat}
+    if "V" in rules or len(rules) > 1:
+        raise ValueError(
+            f"models are of horizontal motion by one rule, not {listing(sorted(rules))}"
+        )
+    return observed.assign_coords(component=rules.pop())
+
+
+def combined(observed: xr.DataArray, how: str) -> xr.DataArray:
+    """The two horizontals as one, unless they are so already or only one was given."""
+    observed = horizontals(observed)
+    return by_rule(observed, how) if "component" in observed.dims else observed
+
+
+def one_oscillator(observed: xr.DataArray, **usual: float) -> xr.DataArray:
+    """`observed` at the `usual` values, along each of those dimensions that leaves a choice."""
+    observed = observed.squeeze([dim for dim in usual if observed.sizes.get(dim) == 1])
+    for dim in usual.keys() & set(observed.dims):
+        if (at := positions(observed[dim], usual[dim])) is None:
+            raise ValueError(
+                f"observed lacks the paper's {dim} of {usual[dim]:g}: select one {dim}"
+            )
+        observed = observed.isel({dim: at[0]})
+    return observed
+
+
+def settings(observed: xr.DataArray) -> dict[Hashable, xr.Variable]:
+    """The coordinates that hold for all of `observed`, and say what oscillator it is of."""
+    found: dict[Hashable, xr.Variable] = {}
+    for name in SETTINGS:
+        if name in observed.coords and name not in observed.dims:
+            values = np.unique(observed[name].values)
+            if values.size > 1:
+                raise ValueError(f"{name} differs among the records: make it a dimension")
+            found[name] = xr.Variable((), values[0])
+    return found
+
+
+def column(observed: xr.DataArray | xr.Dataset, name: str, purpose: str) -> xr.DataArray:
+    """One item of the records' metadata, along `record`."""
+    if name not in observed.coords or not set(observed[name].dims) <= {"record"}:
+        raise ValueError(
+            f"{purpose} needs {name} as a coordinate along record, which observed lacks: add it "
+            f"with observed.assign_coords({name}=('record', values))"
+        )
+    values = observed[name].variable.set_dims({"record": observed.sizes["record"]})
+    return xr.DataArray(values.values, dims="record")
+
+
+def complete(records: np.ndarray, columns: dict[str, xr.DataArray], method: str) -> np.ndarray:
+    """Which of the `records` have a value in all the `columns`. It warns of the rest."""
+    gaps = {name: is_missing(values).values for name, values in columns.items()}
+    lacking = np.any([np.zeros(records.size, bool), *gaps.values()], axis=0)
+    names = listing(name for name, gap in gaps.items() if gap.any())
+    if lacking.all():
+        raise ValueError(f"{method}: every record lacks one of {names}, which the fit needs")
+    if lacking.any():
+        warn(
+            f"{method}: left out {lacking.sum()} of {lacking.size} records, which lack {names}: "
+            f"{listing(records[lacking], 6)}",
+            FitWarning,
+        )
+    return ~lacking
