@@ -57,11 +57,17 @@ def save_netcdf(dataset: xr.Dataset, path: PathLike, *, compress: bool = False) 
     for variable in dataset.data_vars.values():
         if compress and variable.dtype.kind == "f":
             variable.encoding.update(zlib=True, complevel=1, shuffle=True)
-    with replacing(path) as scratch:
-        try:
-            dataset.to_netcdf(scratch, engine="netcdf4")
-        except RuntimeError as error:  # how the netCDF library reports a failed write
-            raise OSError(None, f"{error}. Is the disk full?") from error
+    with replacing(path) as scratch, netcdf_errors():
+        dataset.to_netcdf(scratch, engine="netcdf4")
+
+
+@contextmanager
+def netcdf_errors() -> Iterator[None]:
+    """The netCDF library reports a failed write as a RuntimeError, which names no cause."""
+    try:
+        yield
+    except RuntimeError as error:
+        raise OSError(None, f"{error}. Is the disk full?") from error
 
 
 def open_netcdf(path: PathLike) -> xr.Dataset:

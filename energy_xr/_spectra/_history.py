@@ -58,7 +58,10 @@ def response_history(
         split_by_period,
         samples,
     )
-    result = map_traces(calculation, records, parameters, workers=workers, progress=progress)
+    labels = {"hysteresis": hysteresis}
+    result = map_traces(
+        calculation, records, parameters, labels=labels, workers=workers, progress=progress
+    )
     if "yield_coefficient" not in parameters:
         result.coords["yield_coefficient"] = result["strength"].variable.isel(sample=0).copy()
 
@@ -66,7 +69,7 @@ def response_history(
     known = np.unique(steps.values[~np.isnan(steps.values)])
     time = acceleration["sample"].variable * (known[0] if known.size == 1 else steps)
     coords = {"sample": acceleration["sample"].variable, "time": time.transpose(..., "sample")}
-    return describe(result.drop_vars("strength").assign_coords(coords, hysteresis=hysteresis))
+    return describe(result.drop_vars("strength").assign_coords(coords))
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,53 @@
+"""The short table that `energy-xr spectra` prints."""
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from .._quantities import QUANTITIES
+
+_PERIODS = (0.1, 0.2, 0.5, 1.0, 2.0, 4.0)
+_COLUMNS = ("v_input", "v_hysteretic", "psa", "sd", "yield_coefficient")
+_ROWS = 36
+
+
+def excerpt(spectra: xr.Dataset) -> xr.Dataset:
+    """The few variables and periods that the table shows."""
+    spectra = spectra[[name for name in _COLUMNS if name in spectra] or list(spectra)[:5]]
+    if spectra.sizes.get("period", 0) > len(_PERIODS):
+        periods = spectra["period"].values
+        nearest = {int(np.abs(periods - wanted).argmin()) for wanted in _PERIODS}
+        spectra = spectra.isel(period=sorted(nearest))
+    return spectra.copy(deep=True)
+
+
+def table(spectra: xr.Dataset) -> str:
+    """Medians over the records and their horizontals, or their verticals if that is all they have."""
+    which = f"combined by {spectra['component'].values}"
+    if "component" in spectra.dims:
+        horizontal = spectra["component"] != "V"
+        which = "horizontal" if horizontal.any() else "vertical"
+        spectra = spectra.isel(component=horizontal) if horizontal.any() else spectra
+    pooled = [dim for dim in ("record", "component") if dim in spectra.dims]
+    known = spectra.to_dataarray().notnull()
+    traces = known.any([dim for dim in known.dims if dim not in pooled])
+    records = int(traces.any(pooled[1:]).sum())
+
+    if "period" not in spectra.dims:
+        spectra = spectra.expand_dims("period")
+    grid = [dim for dim in spectra.dims if dim not in (*pooled, "period")] + ["period"]
+    rows = spectra.reset_coords(drop=True).to_dataframe([*pooled, *grid])
+    medians = rows.groupby(grid, sort=False).median().reset_index()
+    fixed = [n for n in ("damping", "ductility", "hardening") if not spectra[n].dims]
+    heading = (
+        f"Median of {records} record{'s' * (records != 1)}, {which}; {spectra['hysteresis'].values}"
+        + "".join(f", {name} {float(spectra[name]):g}" for name in fixed)
+    )
+    more = [f"({len(medians) - _ROWS} more rows)"] if len(medians) > _ROWS else []
+    return "\n".join([heading, _aligned(medians.head(_ROWS)), *more])
+
+
+def _aligned(rows: pd.DataFrame) -> str:
+    units = {name: QUANTITIES[name].units for name in rows}
+    titles = {name: name if unit == "1" else f"{name} [{unit}]" for name, unit in units.items()}
+    return rows.rename(columns=titles).to_string(index=False, float_format="{:.4g}".format)

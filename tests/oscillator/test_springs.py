@@ -1,0 +1,46 @@
+import numpy as np
+import pytest
+from numba import njit
+
+from energy_xr._oscillator._lanes import DOUBLE_LANES, filled, larger, load, smaller, store
+from energy_xr._oscillator._springs import SPRINGS, Spring, State, at_rest, resist
+
+
+@njit
+def forces_along(kind, hardening, path):
+    one = load(np.ones(DOUBLE_LANES), 0)
+    spring = Spring(kind, one, hardening * one, 0.6 * one)
+    state, forces = at_rest(spring), np.empty((path.size, DOUBLE_LANES))
+    for at in range(path.size):
+        u = filled(one, path[at])
+        force, crossing, slope = resist(spring, state.force + u - state.u, u, state)
+        extremes = larger(state.highest, u), smaller(state.lowest, u)
+        state = State(u, state.v, force, *extremes, crossing, slope)
+        store(forces[at], 0, force)
+    return forces[:, 0]
+
+
+def at_turns(hysteresis, hardening, turns):
+    path = np.interp(
+        np.arange(1000 * len(turns) + 1) / 1000, np.arange(len(turns) + 1), [0, *turns]
+    )
+    return forces_along(SPRINGS[hysteresis], hardening, path)[1000::1000]
+
+
+@pytest.mark.parametrize(
+    ("hysteresis", "expected"),
+    [
+        ("bilinear", [1.15, -1.05, 1.0, 0.5, 1.2, -0.95]),
+        ("peak-oriented", [1.15, -1.05, 0.45303, -0.01936, 1.2, -0.68793]),
+        ("flag", [1.15, -1.05, 1.0, 0.5, 1.2, 0]),
+    ],
+)
+def test_forces_at_the_turns_of_a_path(hysteresis, expected):
+    forces = at_turns(hysteresis, 0.05, [4, -2, 1, 0.5, 5, 0])
+    np.testing.assert_allclose(forces, expected, atol=1e-5)
+
+
+def test_reloading_regains_the_backbone_after_a_line_flatter_than_it():
+    # From zero force at −9.5 the line to (1, 1) has a slope of 1/10.5, below the hardening of 0.5.
+    forces = at_turns("peak-oriented", 0.5, [-20, -4.25, 3, 2, 3, 5])
+    np.testing.assert_allclose(forces, [-10.5, 0.5, 2, 1, 2, 3], atol=1e-9)

@@ -1,0 +1,96 @@
+import numpy as np
+import pytest
+
+import energy_xr as ex
+from tests.oscillator.newmark import NAMES, newmark
+from tests.spectra.common import G, burst, by_record, table, values_of
+
+ENERGIES = [name for name in NAMES if name.endswith("energy")]
+ANSWERS = table("spectra.csv")
+ELASTIC = ANSWERS.isel(row=ANSWERS.ductility == 1)
+YIELDING = ANSWERS.isel(row=ANSWERS.ductility > 1)
+
+
+def within(result, answers, names, tolerance):
+    close = [abs(result[n] - answers[n]) <= tolerance * answers[n] for n in names]
+    return np.all(close, axis=0)
+
+
+def test_elastic_spectra_are_within_a_tenth_of_a_percent():
+    result = by_record(ex.spectra, ELASTIC, ["period", "damping"])
+    assert within(result, ELASTIC, [*NAMES, "yield_coefficient"], 0.001).all()
+
+
+def test_constant_ductility_finds_the_largest_strength():
+    result = by_record(ex.spectra, YIELDING, ["period", "damping", "hardening", "ductility"])
+    assert within(result, YIELDING, ["yield_coefficient", "sd", "sv", "sa"], 0.01).all()
+    assert within(result, YIELDING, ENERGIES, 0.02).all()
+    assert within(result, YIELDING, NAMES, 0.005).mean() >= 0.98
+    reached = result.psa / (result.yield_coefficient * G)
+    np.testing.assert_allclose(reached, YIELDING.ductility, rtol=0.002)
+
+
+def test_constant_strength_gives_back_the_energies():
+    arguments = ["period", "damping", "hardening", "yield_coefficient"]
+    result = by_record(ex.strength_spectra, YIELDING, arguments)
+    assert within(result, YIELDING, NAMES, 0.002).all()
+    np.testing.assert_allclose(result.ductility_demand, YIELDING.ductility, rtol=0.002)
+
+
+@pytest.mark.parametrize(("hysteresis", "more"), [("peak-oriented", []), ("flag", ["flag_height"])])
+def test_other_springs_agree_with_opensees(hysteresis, more):
+    answers = table("hysteresis.csv")
+    answers = answers.isel(row=answers.hysteresis == hysteresis)
+    arguments = ["period", "damping", "hardening", "yield_coefficient", *more]
+    result = by_record(ex.strength_spectra, answers, arguments, hysteresis=hysteresis)
+    names = ["sd", "input_energy", "hysteretic_energy", "absorbed_energy"]
+    assert within(result, answers, names, 0.001).all()
+
+
+@pytest.fixture(params=["RSN753 H2", "RSN1690 V", "jagged"])
+def other_record(request, example):
+    if request.param == "jagged":
+        return burst(0).squeeze(["record", "component"])
+    record, component = request.param.split()
+    return example.sel(record=record, component=component)
+
+
+def second_opinion(record, point, **spring):
+    oscillator = float(point.period), float(point.damping)
+    return newmark(values_of(record), float(record["dt"]), *oscillator, **spring)
+
+
+def test_elastic_spectra_of_other_records(other_record):
+    result = ex.spectra(other_record, [0.03, 0.11, 0.6, 10], damping=[0.01, 0.2])
+    for _, point in result.stack(point=["period", "damping"]).groupby("point"):
+        expected = second_opinion(other_record, point.squeeze())
+        for name in NAMES:
+            assert point[name].item() == pytest.approx(expected[name], rel=0.002, abs=1e-12), name
+
+
+@pytest.mark.parametrize("hysteresis", ["bilinear", "peak-oriented", "flag"])
+@pytest.mark.parametrize("period", [0.07, 0.4, 1.3, 6])
+def test_yielding_on_other_records(other_record, hysteresis, period):
+    spring = {"hardening": 0.03, "hysteresis": hysteresis}
+    for result in (
+        ex.spectra(other_record, period, damping=0.1, ductility=3, **spring),
+        ex.strength_spectra(other_record, period, reduction_factor=1.05, **spring),
+        ex.strength_spectra(other_record, period, reduction_factor=4, **spring),
+    ):
+        strength = float(result.yield_coefficient) * G
+        expected = second_opinion(other_record, result, strength=strength, **spring)
+        assert {n: float(result[n]) for n in NAMES} == pytest.approx(expected, rel=0.01)
+
+
+@pytest.mark.parametrize("hysteresis", ["bilinear", "flag"])
+def test_no_larger_strength_reaches_the_ductility(example, hysteresis):
+    record = example.sel(record="RSN1690", component=["H2", "V"])
+    period = np.geomspace(0.1, 4, 12)
+    found = ex.spectra(record, period, ductility=[1.5, 2, 4, 6], hysteresis=hysteresis)
+    factors = 1.004 ** np.arange(800)
+    dense = ex.strength_spectra(record, period, reduction_factor=factors, hysteresis=hysteresis)
+    reaches = dense.ductility_demand >= found.ductility
+    first = dense.reduction_factor.where(reaches).min("reduction_factor")
+    np.testing.assert_allclose(found.reduction_factor, first.transpose(*found.dims), rtol=0.01)
+    falls_back = (~reaches & (dense.reduction_factor > first)).any("reduction_factor")
+    assert falls_back.any(), "some of these ductilities must have several strengths"
