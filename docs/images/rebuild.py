@@ -22,17 +22,19 @@ def save(figure, name, size):
 
 def spectra():
     reference = ex.reference("nga_west2").sel(damping=0.05, period=slice(0.05, 4))
-    near = (abs(reference.magnitude - 6.7) <= 0.3) & (reference.rjb <= 20) & (reference.vs30 < 360)
+    size = (reference.magnitude >= 6.4) & (reference.magnitude <= 7)
+    near = size & (reference.repi <= 30) & (reference.vs30 < 360)
     records = ex.combine(reference.sel(record=near), "geomean")
-    scenario = {name: float(records[name].median()) for name in ("magnitude", "repi", "vs30")}
-    model = ex.models.alici_sucuoglu_2016(**scenario, mechanism="strike-slip")
+    inputs = [records[name] for name in ("magnitude", "repi", "vs30", "mechanism")]
+    model = ex.models.alici_sucuoglu_2016(*inputs, period=records.period).median("record")
 
     figure, ((left, right),) = panels(1, 2)
-    label = "Alıcı and Sucuoğlu (2016), median scenario"
-    ex.plot.spectra(records.v_input.sel(ductility=1), models={label: model}, ax=left)
+    ex.plot.spectra(
+        records.v_input.sel(ductility=1), models={"Alıcı & Sucuoğlu model": model}, ax=left
+    )
     ex.plot.spectra(records.v_hysteretic.sel(ductility=[2, 6]), ax=right)
     right.sharey(left)
-    figure.suptitle("NGA-West2 records of Mw 6.4–7.0 within 20 km, on soil with Vs30 below 360 m/s")
+    figure.suptitle("NGA-West2 records of Mw 6.4–7.0 within 30 km of the epicentre, on soft soil")
     save(figure, "spectra.png", (10, 4.1))
 
 

@@ -72,6 +72,7 @@ def spectra(spectra: xr.Dataset, path: PathLike) -> None:
             title = f"Horizontals, {title}".rstrip(", ")
         _one_legend(row_axes, title)
     _heading(figure, note)
+    _fixed_layout(figure, len(rows), len(spectra), heading=bool(note))
     save(figure, path)
 
 
@@ -214,12 +215,34 @@ def _one_legend(row: Any, title: str | None = None) -> None:
             ax.get_legend().remove()
         if title is not None:
             ax.set_title(title if ax is drawn[0] else "", loc="left", fontsize="medium")
-    handles, labels = drawn[0].get_legend_handles_labels()
+    ax = drawn[-1]
+    handles, labels = ax.get_legend_handles_labels()
     if handles:
-        ax = drawn[-1]
         legend(ax, handles=handles, labels=labels, loc="upper left", bbox_to_anchor=(1, 1))
-        needed = 4.3 * len(row) + 0.8 + 0.065 * max(map(len, labels))
+        needed = _PANEL[0] * len(row) + _legend_width(ax.figure)
         ax.figure.set_figwidth(max(ax.figure.get_figwidth(), needed))
+
+
+def _legend_width(figure: "Figure") -> float:
+    """In inches, of the widest legend, judged by its letters."""
+    legends = filter(None, (ax.get_legend() for ax in figure.axes))
+    return max((0.8 + 0.068 * len(t.get_text()) for one in legends for t in one.texts), default=0.2)
+
+
+def _fixed_layout(figure: "Figure", rows: int, columns: int, *, heading: bool) -> None:
+    """Set the margins by rule, which is quicker than measuring the labels."""
+    figure.set_layout_engine(None)
+    width, height = figure.get_size_inches()
+    left, bottom, top, right = 0.95, 0.55, 0.65 if heading else 0.35, _legend_width(figure)
+    across, down = (width - right) / columns - left, (height - top + 0.35) / rows - 0.9
+    figure.subplots_adjust(
+        left / width,
+        bottom / height,
+        1 - right / width,
+        1 - top / height,
+        left / across,
+        0.9 / down,
+    )
 
 
 def _heading(figure: "Figure", *parts: str) -> None:
