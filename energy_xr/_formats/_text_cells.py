@@ -12,18 +12,19 @@ from .._arguments import Floats
 from .._records import MAX_SAMPLES
 
 MAX_CELLS = 4 * MAX_SAMPLES  # time and three components
-_SAMPLE = 200  # rows that are enough to tell the separator
+_SAMPLE, _SAMPLE_WIDTH = 200, 300  # rows and characters that are enough to tell the separator
 
 _LOOKALIKES = str.maketrans(
     dict.fromkeys("−–‑", "-")
     | dict.fromkeys("\xa0\u2009\u202f\u3000", " ")
     | dict.fromkeys("\u200b\ufeff\u200e\u200f", "")
-    | {"，": ",", "；": ";", "（": "(", "）": ")", "：": ":"}
+    | {chr(code + 0xFEE0): chr(code) for code in range(0x21, 0x7F)}  # full-width forms
 )
 _NUMBER = re.compile(r"[-+]?(?:\d++(?:[.,'’ ]\d++)*+[.,]?|[.,]\d++)(?:[ed][-+]?\d++)?", re.I)
 _NO_VALUE = re.compile(r"[-+]?(?:nan|inf(?:inity)?)|#?n/?a|null|none|#[a-z/0]+[!?]|\*{4,}|-", re.I)
 _STARTS_WITH_NUMBERS = re.compile(r"""[\s,;|"'=]*+[-+]?\.?\d[-+.\deEdD]*+(?:[\s,;|"']|$)""")
 _SENTENCE = re.compile(r"\s*+[\d.]++ ++[^\W\d]++ ")
+_LEADING_WORD = re.compile(r"(?!dt|pga|peak|max|min|mean|sum|total)([a-z]++\.? |[~≈<>])", re.I)
 _TOUCHING = re.compile(r"(\.\d++(?:[eEdD][-+]?\d\d?)?)(?=-\d*+\.\d)")
 _BROKEN_NUMBER = re.compile(r"""[\s,;|"]*+[-+]?(?:\d*+[.,]\d|\d++\.?$)""")
 _TIMESTAMP = re.compile(
@@ -78,13 +79,16 @@ def split_table(text: str, layout: str | None) -> Table:
     original = text.split("\n")
     lines = _TOUCHING.sub(r"\1 ", text).split("\n")
     numeric = [line for line in lines if _STARTS_WITH_NUMBERS.match(line)]
-    separator = _separator(numeric[len(numeric) // 2 :: -1][:_SAMPLE] + numeric[-_SAMPLE:])
+    sample = numeric[len(numeric) // 2 :: -1][:_SAMPLE] + numeric[-_SAMPLE:]
+    separator = _separator([line[:_SAMPLE_WIDTH] for line in sample])
     if separator == "," and _commas_are_decimal(numeric, layout):
         separator = None
 
     rows, numbers, words, size = [], [], [], 0
     for number, line in enumerate(lines, 1):
         cells = split_cells(line.partition("#")[0] if " #" in line else line, separator)
+        if line == '""':  # how a lone column is saved with a gap
+            cells = ["nan"]
         first = next(filter(None, cells), None)
         if first is None:
             continue
@@ -105,11 +109,12 @@ def split_table(text: str, layout: str | None) -> Table:
     inside = [number for number in after if number < numbers[-1]]
     header = [original[number - 1] for number in before]
     for number in before[-1:] + after[len(inside) :][:1]:
-        if _is_broken(lines[number - 1]):
+        if _is_broken(lines[number - 1]) or _is_annotated(lines[number - 1], rows[0], separator):
             raise _not_a_number(number, lines[number - 1])
+    repeatable = set(header)  # as on each page of a printout
     for number in inside:
         line = original[number - 1]
-        if not line.strip().lstrip('"').startswith(_COMMENT) and line not in header:
+        if not line.strip().lstrip('"').startswith(_COMMENT) and line not in repeatable:
             raise _not_a_number(number, line)
     interruption = (inside[0], original[inside[0] - 1].strip()) if inside else None
     return Table(header, separator, rows, numbers, interruption, timestamps)
@@ -130,6 +135,19 @@ def _not_a_number(line: int, text: str) -> ValueError:
 def _is_broken(line: str) -> bool:
     """Whether a line next to the numbers is a damaged row of them, and no title or footer."""
     return bool(_BROKEN_NUMBER.match(line)) and not re.search(r"[^\W\d]{2}|\d [a-z]\b", line, re.I)
+
+
+def _is_annotated(line: str, row: list[str], separator: str | None) -> bool:
+    """Whether a line is printed just like `row`, but for a word or a sign before it."""
+    word = _LEADING_WORD.match(line)
+    cells = split_cells(line[word.end() :], separator) if word else []
+    numbers = list(filter(None, cells))
+    alike = len(numbers) == len(row) - row.count("") > 1 or _places(cells) == _places(row) != []
+    return alike and all(map(is_number, numbers))
+
+
+def _places(cells: list[str]) -> list[int]:
+    return [len(places) for cell in cells for places in re.findall(r"[.,](\d{3,})", cell)]
 
 
 def is_number(cell: str) -> bool:
@@ -198,7 +216,9 @@ def _first_sample(rows: Sequence[list[str]], numbers: Sequence[int], words: Sequ
     full = [i for i, c in enumerate(columns) if len(c) == len(body) and all(map(is_number, c))]
     for position, row in enumerate(rows[: min(len(rows) // 2, 20)]):
         cells = [row[i] for i in full if i < len(row)]
-        titled = any(re.search(r"[^\W\d]", c) and not is_number(c) for c in cells)
+        worded = any(re.search(r"[^\W\d]", c) and not is_number(c) for c in cells)
+        titled = worded and not any(re.fullmatch(r"[-+]?\d*+[.,]\d++", cell) for cell in cells)
+        titled |= set(row) <= {"-", ""}  # a row of units, with none to give
         # A year or a station's number may stand alone among the titles.
         among_titles = any(numbers[position] < line < numbers[position] + 4 for line in words[:200])
         whole = all(re.fullmatch(r"\d*", cell) for cell in row)

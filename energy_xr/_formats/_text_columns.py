@@ -1,5 +1,6 @@
 """What each column of a table is: time, a component, part of wrapped rows, or something else."""
 
+import re
 from dataclasses import dataclass, replace
 from itertools import zip_longest
 
@@ -13,6 +14,7 @@ from ._text_header import Title, find_titles
 from ._text_layout import apparent_layout
 from ._text_time import is_even, rises, time_step
 
+_NUMBER_LIKE = re.compile(r"\W{0,2}\d*+[.,]\d++(?![.:])")
 _MAX_CHANNELS = 1000
 _SERIES = ("acceleration", "")
 
@@ -76,7 +78,7 @@ def titled_columns(
     for (position, column), title in zip(cells.items(), titles, strict=True):
         filled = [cell for cell in column if cell]
         sample = filled[:: len(filled) // 50 + 1]
-        numeric = 2 * sum(is_number(cell.rstrip(",")) for cell in sample) > len(sample)
+        numeric = 2 * sum(is_number(c) or bool(_NUMBER_LIKE.match(c)) for c in sample) > len(sample)
         whole = position in main or layout == "wrapped" or not table.separator
         if title.role in ("acceleration", "time") or (numeric and (whole or all(column[:20]))):
             values = unpadded(column_values(column, table.lines))
@@ -99,12 +101,13 @@ def times_and_series(
         if column.title.text.upper() == "T" and (times or series) and not rises(values):
             role = "acceleration"  # transverse
             column = replace(column, title=column.title._replace(role=role))
-        leading = not times and not series and len(columns) > 1 and values.size > 1
+        leading = not times and not series and len(table.cells[0]) > 1 and values.size > 1
         counting = leading and values[0] in (0, 1) and np.median(np.diff(values)) == 1
-        climbing = len(columns) > 1 and rises(values) and (leading or is_even(values))
+        untitled_time = not column.title.unit and (not role or (leading and role in _SERIES))
+        climbing = rises(values) and (leading or (len(columns) > 1 and is_even(values)))
         if role == "index" or (counting and role != "time" and not table.timestamps):
             counters.append(values)
-        elif role == "time" or (leading and table.timestamps) or (climbing and not role):
+        elif role == "time" or (leading and table.timestamps) or (climbing and untitled_time):
             times.append(column)
         elif role in _SERIES:
             series.append(column)

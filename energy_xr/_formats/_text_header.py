@@ -18,9 +18,10 @@ SECONDS |= dict.fromkeys(["millisecond", "milliseconds"], 1e-3)
 _ACCELERATION = r"ac+el|accél|\bacc|acc\b|ivme|beschl|加速度|ускор|επιτ"
 # In the order in which they are tried, on a title without its unit.
 _ROLES = {
-    "a spectrum": r"\bp[eé]riod|^freq|^(tn|f)$|\bp?s[avd]\b|spectr(?!.*match)|fourier|damp|周期|periyot",
-    "time": r"^(t\d?|dt|secs?|seconds)$|^(elapsed |rel\w* |date ?)?time(?! ?(hist|series))|^ti?empo"
-    r"|^temps|^zeit|^zaman|^s[uü]re|^время|^χρόνος|^时间|^時間|^時刻",
+    "a spectrum": r"\bp[eé]riod|^freq|^(tn|f)$"
+    r"|\bp?s[avd]\b|spectr(?!.*match)|fourier|damp|周期|periyot",
+    "time": r"^(t\d?|dt|secs?|seconds)$|^(elapsed |rel\w* |date ?)?time(?! ?(hist|series))"
+    r"|^ti?empo|^temps|^zeit|^zaman|^s[uü]re|^время|^χρόνος|^时间|^時間|^時刻",
     "index": r"^(i|no|nr|n°|#|id|idx|index|row|step|point|sample)( ?(no|number|#))?$|^unnamed",
     "acceleration": rf"{_ACCELERATION}|^a ?[gxyz\d]?$",
     "velocity": r"\bvel\b|v[eé]loc|^v ?[xyz]$|\bh[ıi]z\b|geschw|vitesse|速度",

@@ -33,7 +33,7 @@ def time_step(times: Floats, lines: Sequence[int], known: float | None) -> float
     off_line = float(np.abs(times - times[0] - step * rows).max())
     if step > 0 and max(off_line, np.abs(np.diff(times) - step).max()) <= tolerance:
         return _simplest(step, 2 * off_line / (times.size - 1))
-    # Rounding spreads the times over one last place. A missing row spreads them over a step or more.
+    # Rounding spreads the times over one last place. A missing row spreads them over a whole step.
     spread = np.ptp(times - (known or 0) * rows)
     if (
         known
