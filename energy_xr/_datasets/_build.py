@@ -16,7 +16,7 @@ from .._intensity import intensity
 from .._quantities import FORMAT_ATTRIBUTE, FORMAT_VERSION, describe
 from .._records import HORIZONTALS
 from .._spectra import spectra
-from .._storage import PathLike, open_netcdf
+from .._storage import PathLike, netcdf_errors, open_netcdf
 from .._version import __version__
 from ._fetch import fetch
 from ._folders import IN_CHECKOUT
@@ -134,7 +134,5 @@ def _save(packed: xr.Dataset, path: Path) -> None:
                 "shuffle": True,
                 "chunksizes": chunks,
             }
-    try:
+    with netcdf_errors():
         packed.to_netcdf(path, engine="netcdf4")
-    except RuntimeError as error:  # how the netCDF library reports a failed write
-        raise OSError(None, f"cannot write {path.name}: {error}. Is the disk full?") from error

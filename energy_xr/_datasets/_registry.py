@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from .._errors import check_choice, listing
 from .._formats._channel import Content
+from .._formats._decoding import needs_code_page
 from .._formats._tables import read_table, to_number
 from .._records import COMPONENTS
 
@@ -22,7 +23,7 @@ class RegisteredFile(NamedTuple):
     file: str
     url: str
     sha256: str
-    bytes: int = 0  #: 0 if unknown
+    bytes: int = 0  #: only for listing the package's own sets
     units: str | None = None  #: with `dt`, for a file that does not state its own
     dt: float | None = None
 
@@ -48,9 +49,12 @@ def is_plain_name(name: str) -> bool:
 def read_registry(path: Path) -> list[RegisteredFile]:
     if not path.is_file():
         raise ValueError(f"{path}: no such file")
+    data = path.read_bytes()
     try:
+        if needs_code_page(data):
+            raise ValueError("its letters are uncertain: save it as CSV in UTF-8")
         cells = read_table(
-            Content(path.name, path.read_bytes()),
+            Content(path.name, data),
             lambda titles: set(_REQUIRED) <= {title.lower() for title in titles},
         )
         if cells is None:
@@ -69,7 +73,8 @@ def read_registry(path: Path) -> list[RegisteredFile]:
 
 def _checked(row: Mapping[str, Any], registry: Path) -> RegisteredFile:
     if empty := [title for title in _REQUIRED if not row[title]]:
-        raise ValueError(f"{listing(empty)} is empty in the row {listing(row.values(), 3)}")
+        cells = ",".join(row.values())
+        raise ValueError(f"{listing(empty)} cannot be empty, as in the row {cells!r:.80}")
     file, url, digest = row["file"], row["url"], row["sha256"].lower().removeprefix("sha256:")
     if not is_plain_name(file):
         raise ValueError(f"file={file!r} must be a plain file name, with no folder")

@@ -145,6 +145,12 @@ def test_a_registry_may_come_from_a_spreadsheet(registry, encoding):
     assert open_set(registry).files == expected
 
 
+def test_a_registry_in_a_legacy_code_page_is_refused(registry):
+    registry.write_bytes(registry.read_text().replace("\nA,", "\nMuğla,").encode("cp1254"))
+    with pytest.raises(ValueError, match="save it as CSV in UTF-8"):
+        ex.record_table(registry)
+
+
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
