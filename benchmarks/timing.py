@@ -20,7 +20,7 @@ print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).
 
 
 def best_times(functions, repeats=5):
-    """The least time of each function, after one warm-up. They take turns, so drift hits all alike."""
+    """Each function's least time, after a warm-up. They take turns, so drift hits all alike."""
     times = {name: [] for name in functions}
     for _ in range(repeats + 1):
         for name, function in functions.items():

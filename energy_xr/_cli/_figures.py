@@ -59,7 +59,7 @@ def spectra(spectra: xr.Dataset, path: PathLike) -> None:
 
     # A lone record's horizontals are not pooled, which doubles the curves.
     most = _MAX_CURVES if spectra.sizes.get("record", 1) > 1 else _MAX_CURVES // 2
-    spectra = spectra[_worth_drawing(spectra)]
+    spectra = spectra[worth_drawing(spectra)]
     spectra, note = _thinned(spectra, ["record", "component", "period"], most)
     rows = directions(spectra.compute())
     rows = {name: row for name, row in rows.items() if row.to_dataarray().notnull().any()} or rows
@@ -166,7 +166,7 @@ def selection(selection: xr.Dataset, path: PathLike) -> None:
     save(figure, path)
 
 
-def _worth_drawing(spectra: xr.Dataset) -> list[Any]:
+def worth_drawing(spectra: xr.Dataset) -> list[Any]:
     elastic = "ductility" in spectra.coords and bool((spectra["ductility"] == 1).all())
     names = [name for name in spectra if not (elastic and name in _DULL_IF_ELASTIC)]
     return ([name for name in _FAVOURITES if name in names] or names or list(spectra))[:3]

@@ -1,4 +1,4 @@
-"""Finished batches, kept beside the output so that a run can resume, and joined into it at the end."""
+"""Finished batches, kept beside the output so that a run can resume, and then joined into it."""
 
 import re
 from collections.abc import Iterator, Sequence

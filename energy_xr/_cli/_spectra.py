@@ -65,7 +65,7 @@ def main(parser: argparse.ArgumentParser, argv: Sequence[str]) -> None:
             results = _run_in_parts(batches, args, output, stack)
         print(_summary.table(joined([_summary.excerpt(result) for result in results])))
         if args.plot:
-            drawn = _figures._worth_drawing(next(iter(results)))
+            drawn = _figures.worth_drawing(next(iter(results)))
             _figures.spectra(joined([result[drawn] for result in results]), args.plot)
     if written := [str(path) for path in (args.output, args.plot) if path]:
         print(f"Wrote {' and '.join(written)}")

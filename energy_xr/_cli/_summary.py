@@ -22,7 +22,7 @@ def excerpt(spectra: xr.Dataset) -> xr.Dataset:
 
 
 def table(spectra: xr.Dataset) -> str:
-    """Medians over the records and their horizontals, or their verticals if that is all they have."""
+    """Medians over the records and their horizontals, or verticals if that is all they have."""
     which = f"combined by {spectra['component'].values}"
     if "component" in spectra.dims:
         horizontal = spectra["component"] != "V"

@@ -46,10 +46,10 @@ def _free_vibration(angle: float, damping: float) -> tuple[float, float, float]:
 
 @kernel
 def ductility_demand(ground: Floats, oscillator: Oscillator, trials: NDArray[np.float32]) -> None:
-    """Fill in `trials`, which is (group of lanes, field, lane). Strengths are over the elastic peak.
+    """Fill in `trials`, as (group of lanes, field, lane). Strengths are over the elastic peak.
 
-    Each lane runs until its HORIZON, a count of blocks. It gets its DEMAND, which is at least 1, and
-    a new HORIZON: the end of the block after the last in which it went further than before.
+    Each lane runs until its HORIZON, a count of blocks. It gets its DEMAND, which is at least 1,
+    and a new HORIZON: the end of the block after the last in which it went further than before.
     """
     blocks, lane = oscillator.blocks, oscillator.lane
     scale, share = 1 / oscillator.elastic_peak, 1 / oscillator.substeps

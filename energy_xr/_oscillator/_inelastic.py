@@ -42,9 +42,9 @@ def inelastic_response(
     """Rows of the six peaks (u, v, total acceleration, and relative input, absolute input and
     absorbed energy), then the input, damping and hysteretic energy at the end.
 
-    `oscillators` has rows of radians to a sample, damping, hardening, flag height and strength. Each
-    group of lanes shares its `substeps`. `history` is (slot, row, sample), and each lane with a slot
-    of 0 or more fills it: u, v, force, and input, damping and hysteretic energy.
+    `oscillators` has rows of radians to a sample, damping, hardening, flag height and strength.
+    Each group of lanes shares its `substeps`. `history` is (slot, row, sample), and each lane with
+    a slot of 0 or more fills it: u, v, force, and input, damping and hysteretic energy.
     """
     count = substeps.size
     result = np.empty((9, count))

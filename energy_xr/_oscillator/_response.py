@@ -127,14 +127,16 @@ class _Run:
             reached = self.yield_at(chosen, strength)
             strong = np.where(reached < targets, strength, strong)
             weak = np.where(reached < targets, weak, strength)
-            unsettled = (np.abs(reached / targets - 1) > _SETTLED) & (
-                (reached < targets) | ~(strong - weak < 1e-7 * weak)
-            )
+            # Just above 1, the hysteretic energy goes as the ductility's excess over 1.
+            allowed = np.clip(0.004 * (targets - 1), 1e-6, _SETTLED * targets)
+            at_jump = strong - weak < 1e-7 * weak
+            unsettled = (np.abs(reached - targets) > allowed) & ~(at_jump & (reached > targets))
             if not unsettled.any():
                 return
-            chosen, targets, strong, weak = (x[unsettled] for x in (chosen, targets, strong, weak))
+            chosen, targets = chosen[unsettled], targets[unsettled]
+            strong, weak, at_jump = strong[unsettled], weak[unsettled], at_jump[unsettled]
             stride = 1 + min(3e-5 * 4.0**attempt, 0.02)
-            strength = np.where(strong - weak < 1e-7 * weak, weak, (strong + weak) / 2)
+            strength = np.where(at_jump, weak, (strong + weak) / 2)
             strength = np.where(np.isnan(weak), strong / stride, strength)
             strength = np.where(np.isnan(strong), weak * stride, strength)
 

@@ -1,7 +1,8 @@
 """Peak elastic displacement in every horizontal direction.
 
-The oscillator is linear, so its displacement towards φ is u₁·cos φ + u₂·sin φ, from one run for each
-component. A point nearer the origin than the lowest peak so far cannot raise any, and is skipped.
+The oscillator is linear, so its displacement towards φ is u₁·cos φ + u₂·sin φ, from one run for
+each component. A point nearer the origin than the lowest peak so far cannot raise any, and is
+skipped.
 """
 
 import numpy as np

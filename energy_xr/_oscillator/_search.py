@@ -10,8 +10,6 @@ A closer look stops where the trials at both ends of its interval stopped going 
 runs each answer through the whole record, and so finds out if that was too soon.
 """
 
-import math
-
 import numpy as np
 from numpy.typing import NDArray
 

@@ -1,8 +1,8 @@
 """The springs, and one step of an oscillator that may yield.
 
-Every spring has unit elastic stiffness (see `_step` for the scaling), so its yield force is also its
-yield displacement. Each is a rule that limits a trial force, reached elastically, to what the spring
-can carry at that displacement. A new spring is one such rule, and a line in `elastic_range`.
+Every spring has unit elastic stiffness (see `_step` for the scaling), so its yield force is also
+its yield displacement. Each is a rule that limits a trial force, reached elastically, to what the
+spring can carry at that displacement. A new spring is one such rule, and a line in `elastic_range`.
 
 A step is first taken as if elastic. What the rule then clips from the force is slip, Δ(u − f). It
 goes back in as a load that grows evenly over the step, for which the motion is again exact. The
@@ -73,7 +73,7 @@ def _flag(spring: Spring, trial: Lanes, u: Lanes) -> Lanes:
 
 @inlined
 def _peak_oriented(spring: Spring, trial: Lanes, u: Lanes, before: State) -> Resistance:
-    """Under the line from the last zero force to the furthest point on that side, then the backbone."""
+    """Under the line from zero force to the furthest point on that side, then the backbone."""
     reach = (1.0 - spring.hardening) * spring.strength
     # The line for the other side is known before the trial is, so the division need not wait.
     was_pulling = before.force > 0.0

@@ -40,8 +40,8 @@ def spectra(
 ) -> xr.Dataset:
     """Elastic and constant-ductility spectra of energy and response, for unit mass, in SI units.
 
-    A number becomes a scalar coordinate, a list becomes a dimension, and a `DataArray` broadcasts by
-    its own dimensions. Where several strengths give a ductility, the result is at the largest.
+    A number becomes a scalar coordinate, a list becomes a dimension, and a `DataArray` broadcasts
+    by its own dimensions. Where several strengths give a ductility, the result is at the largest.
 
     Parameters
     ----------

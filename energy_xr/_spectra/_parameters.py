@@ -106,14 +106,14 @@ def check_work(trace: Trace, period: Floats) -> Floats:
         )
     if steps.sum() > MAX_TOTAL_STEPS:
         raise ValueError(
-            f"{trace.label}: the grid needs {steps.sum():.1e} steps on this trace, and the limit is "
+            f"{trace.label}: the grid needs {steps.sum():.1e} steps, and the limit is "
             f"{MAX_TOTAL_STEPS:.0e}. Use a smaller grid, or trim the record"
         )
     return steps
 
 
 def split_by_period(trace: Trace, grid: Grid, parts: int) -> Sequence[Points]:
-    """Tasks of about equal work. The ductilities of an oscillator stay together, to share a scan."""
+    """Tasks of about equal work. An oscillator's ductilities stay together, to share a scan."""
     steps = check_work(trace, grid["period"])
     if parts == 1 and steps.size <= _TASK_OSCILLATORS and steps.sum() <= _TASK_STEPS:
         return [slice(None)]

@@ -27,9 +27,10 @@ def rotated_spectra(
 ) -> xr.Dataset:
     """Elastic RotDnn of `sd`, `psv`, `psa`, `input_energy` and `v_input`.
 
-    Each is a percentile over the horizontal directions, a degree apart: 50 is the median and 100 the
-    largest. H1 and H2 are taken to be at right angles, and start together; the shorter is continued
-    with zeros. A record that lacks one gives NaN. `component` names the rule, such as "rotd50".
+    Each is a percentile over the horizontal directions, a degree apart: 50 is the median and 100
+    the largest. H1 and H2 are taken to be at right angles, and start together; the shorter is
+    continued with zeros. A record that lacks one gives NaN. `component` names the rule, such as
+    "rotd50".
     """
     percentiles = labelled("percentile", percentile)
     require("percentile", percentiles, lambda p: (p >= 0) & (p <= 100), "from 0 to 100")

@@ -70,7 +70,7 @@ def variable(name: str, known: Any) -> Any:
 
 
 def derive(spectra: xr.Dataset) -> xr.Dataset:
-    """Add each variable that follows from those present, to constant-ductility spectra above T = 0."""
+    """Add what follows from the variables present, to constant-ductility spectra above T = 0."""
     spectra = spectra.copy()
     if "sd" in spectra and "psa" not in spectra:
         spectra["psa"] = spectra["sd"] * _frequency(spectra["period"]) ** 2
