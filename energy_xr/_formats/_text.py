@@ -72,8 +72,8 @@ def read_table(text: str, options: Options, filename: str, passed_over: list[str
     per_row = 1
     if len(series) > 1 and is_wrapped(series, bool(times), count, layout):
         per_row, series = len(series), [unwrapped(series, table)]
-    for column in series:
-        _check_samples(column, table, count)
+    if scale := header.stated_scale(notes):
+        warn(f"{filename}: its header's scale factor, {scale}, is not applied", RecordWarning)
 
     unit = header.stated_unit(notes)
     if written:
@@ -84,6 +84,7 @@ def read_table(text: str, options: Options, filename: str, passed_over: list[str
     about = header.stated_metadata(notes)
     channels: list[Channel] = []
     for column in series:
+        _check_samples(column, table, count, None if times else known)
         factor = options.factor(_unit(column, unit))
         dt = options.step(_one_step([*_column_step(column, times, table, known, per_row), *steps]))
         channels.append(Channel(column.values * factor, dt, column.title.text, metadata=about))
@@ -100,7 +101,7 @@ def read_table(text: str, options: Options, filename: str, passed_over: list[str
     return channels
 
 
-def _check_samples(column: Column, table: Table, count: int | None) -> None:
+def _check_samples(column: Column, table: Table, count: int | None, dt: float | None) -> None:
     values = column.values
     if not np.isfinite(values).all():
         line = table.lines[int(np.isfinite(values).argmin())]
@@ -114,10 +115,13 @@ def _check_samples(column: Column, table: Table, count: int | None) -> None:
         check_count(values.size, count)
     check_not_counts(values)
     first, rest = abs(values[0]), np.abs(values[1:])
-    if rest.size > 20 and first >= 20 and first.is_integer() and first > 10 * rest.max() > 0:
+    if rest.size < 20:
+        return
+    like_count = first >= 20 and first.is_integer() and first > 10 * rest.max() > 0
+    if like_count or (values[0] == dt and first > 10 * rest[:5].max() > 0):
         raise ValueError(
-            f"line {table.lines[0]} holds {values[0]:g}, which is far above the other samples and "
-            "may be a count or a title. Remove it, or put a word before it"
+            f"line {table.lines[0]} holds {values[0]:g}, which is far above the next samples and "
+            "may be a count, a step or a title. Remove it"
         )
 
 

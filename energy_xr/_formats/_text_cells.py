@@ -196,6 +196,13 @@ def _commas_are_decimal(lines: Sequence[str], layout: str | None) -> bool:
     single = [r for r in rows if re.fullmatch(r"[-+]?(0|[1-9]\d*+)?(,\d++)?([eE][-+]?\d++)?", r)]
     pairs = [row for row in single if "," in row]
     if len(single) < len(rows) - 3 or 2 * len(single) <= len(rows) or not pairs:
+        if split := next(
+            (r for r in rows[:_SAMPLE] if re.fullmatch(r"[-\d,]*-0,\d[-\d,]*", r)), ""
+        ):
+            raise ValueError(
+                f"commas are both separator and decimal mark in {split!r:.40}. Save it with "
+                "semicolons, or with decimal points"
+            )
         return False
     # No whole number is written -0 or 05, and none stands alone in a table of two columns.
     if any(re.search(r"^-0?,|,0\d|[eE]", row) for row in pairs) or len(single) - len(pairs) > 1:

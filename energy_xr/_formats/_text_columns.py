@@ -115,8 +115,9 @@ def times_and_series(
     others = [role for role in others if role not in ("time", "index")]
     if any(column.title.role for column in series):
         if not layout:
-            passed_over += [column.name for column in series if not column.title.role]
-            series = [column for column in series if column.title.role]
+            known = {_family(column) for column in series if column.title.role}
+            passed_over += [column.name for column in series if _family(column) not in known]
+            series = [column for column in series if _family(column) in known]
     elif others or not series:
         raise not_acceleration(others[0] if others else "only times")
     for values in counters:
@@ -124,6 +125,11 @@ def times_and_series(
     if len({column.values[0] for column in times if not column.title.role}) > 1:
         raise ValueError("its rows hold several pairs of time and value. Put each on its own row")
     return times, series
+
+
+def _family(column: Column) -> str:
+    """What titles such as `ch1` and `ch3` share."""
+    return re.sub(r"\d+", "0", column.title.text)
 
 
 def is_wrapped(series: list[Column], timed: bool, count: int | None, layout: str | None) -> bool:

@@ -47,6 +47,7 @@ _WITH_UNIT = (
 )
 _STEP = re.compile(
     r"(?<![a-z])(?:dt|[δ∆]t|delta(?:[ _]?t)?|time[ _]?(?:step|interval|increment)|step[ _]?size|"
+    r"equal(?:ly)? (?:spac(?:ing|ed)|intervals?)(?: at)?|"
     rf"sampl(?:e|ing)[ _](?:interval|period|time|step)){_WITH_UNIT}",
     re.I,
 )
@@ -194,8 +195,9 @@ def stated_unit(notes: Sequence[str]) -> str:
         elif re.search(rf"{_ACCELERATION}|\bvalues|\bdata\b", text, re.I):
             inside = [*_BRACKETS.findall(text), *re.findall(r"\bin ([^\s)]+?)\.?(?= |$)", text)]
             units = [text for text in inside if parse_units(text)]
-        else:
-            continue
+        else:  # a title may name the unit, but not one that belongs to a number of its own
+            loose = re.findall(r"(?<![\d.]) [(\[]?([a-z][^\s()\[\]]*)[)\]]?$", text)
+            units = [word for word in loose if parse_units(word)]
         if not _ABOUT_PEAKS.search(text.partition("unit")[0] if named else text):
             found |= {parse_units(unit) or unit: unit for unit in units}
     stated = [unit for unit in found.values() if parse_units(unit)] or list(found.values())[:1]
@@ -227,6 +229,12 @@ def stated_steps(notes: Sequence[str]) -> list[float]:
                 elif pattern is _STEP:
                     steps.append(value)
     return steps
+
+
+def stated_scale(notes: Sequence[str]) -> str:
+    """A factor other than 1 in the header, which may or may not have been applied."""
+    value = find(rf"\bscal(?:e|ing)[ _]?factor{_GAP}([\d.]\S*)", "\n".join(notes)).rstrip(",;")
+    return "" if re.fullmatch(r"1([.,]0*)?", value) else value
 
 
 def stated_count(notes: Sequence[str]) -> int | None:

@@ -15,6 +15,8 @@ from ._step import Records, change_traces, check_length, check_order, finish, sp
 
 _MOTIONS = ("acceleration", "velocity", "displacement")
 _PAD_CYCLES = 0.75  # at each end, for each order of the filter (Converse & Brady 1992)
+# Of the lower corner. A longer pulse swings the displacement, and a shorter one the spectra.
+_PULSE_CYCLES, _LEAST_PULSE_STEPS = 0.25, 8
 _NEARLY_ONE = 1 - 1e-9
 
 
@@ -53,8 +55,8 @@ def bandpass(
     so the gain at each corner is a half. Before it, the mean is removed (if there is a `low`), a
     cosine taper covers the fraction `taper` of the trace at each end, and zeros are added.
 
-    The pads are cut off again unless `keep_pads` is true. Keep them if displacements matter: the
-    filter spreads motion into them, and an integral that leaves it out drifts.
+    The pads are cut off again unless `keep_pads` is true. The filter spreads some motion into them,
+    so a faint pulse at the start of the trace takes its place, and integrals do not drift.
     """
     check_order(order, 1, 12)
     if not isinstance(taper, Real) or not 0 <= float(taper) <= 0.5:
@@ -126,4 +128,25 @@ def _filtered(
     else:
         sections = [[1.0, 0, 0, 1, 0, 0]]
     values = signal.sosfilt(sections, signal.sosfilt(sections, values)[::-1])[::-1]
-    return values if keep_pads else values[pad : values.size - pad]
+    if keep_pads:
+        return values
+    kept = values[pad : values.size - pad]
+    return _set_moving(kept, values[: pad + 1], trace.dt, _PULSE_CYCLES / low) if low else kept
+
+
+def _set_moving(values: Floats, lead_in: Floats, dt: float, duration: float) -> Floats:
+    """Make up for the velocity and displacement that a dropped `lead_in` had built up.
+
+    Without them, the displacement would drift along a line. A smooth pulse over the first
+    `duration` supplies both, so that from its end on the motion is that of the padded trace.
+    """
+    count = min(max(round(duration / dt), _LEAST_PULSE_STEPS) + 1, values.size)
+    bell = np.hanning(count)
+    shapes = np.array([bell, bell * np.linspace(-1, 1, count)])
+
+    def final_state(acceleration: Floats) -> Floats:
+        return np.array(integrate(acceleration, 1.0))[:, -1] / [1, count]
+
+    lacking = final_state(np.r_[lead_in, values[1:count]]) - final_state(values[:count])
+    weights = np.linalg.lstsq(np.transpose([final_state(s) for s in shapes]), lacking)[0]
+    return np.r_[values[:count] + weights @ shapes, values[count:]]

@@ -158,6 +158,17 @@ def test_v_is_not_taken_for_the_vertical_if_it_is_the_velocity(tmp_path):
     assert_holds(records, EAST)
 
 
+def test_numbered_channels_are_all_kept(tmp_path):
+    with pytest.warns(ex.RecordWarning, match="motion"):
+        records = read(tmp_path, table(TIME, EAST, NORTH, UP, head="t,ch1,ch2,ch3"), units="g")
+    assert_holds(records, EAST, NORTH, UP)
+
+
+def test_a_scale_factor_in_the_header_is_reported_and_not_applied(tmp_path):
+    with pytest.warns(ex.RecordWarning, match="scale factor, 2.5, is not applied"):
+        assert_holds(read(tmp_path, "Scale factor: 2.5\n" + PAIRS), EAST)
+
+
 def test_an_unknown_column_is_not_left_out_in_silence(tmp_path):
     with pytest.warns(ex.RecordWarning, match="column 'Probe'"):
         assert_holds(read(tmp_path, table(TIME, EAST, UP, head="t,Acc (g),Probe")), EAST)

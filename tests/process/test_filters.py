@@ -49,9 +49,19 @@ def test_kept_pads_bring_the_ground_back_to_rest():
     noise = record(np.random.default_rng(0).normal(size=2000) + 3)
     kept = trace(process.bandpass(noise, 0.2, 20, keep_pads=True))
     assert kept.size == 2000 + 1.5 * 4 / 0.2 / 0.01
-    assert kept[1500:-1500] == pytest.approx(trace(process.bandpass(noise, 0.2, 20)))
     velocity = cumulative_trapezoid(kept, dx=0.01)
     assert abs(velocity[-1]) < 0.002 * np.abs(velocity).max()
+
+
+def test_cutting_the_pads_off_leaves_no_drift(example):
+    def displacement(keep_pads):
+        filtered = process.bandpass(example, 0.1, 20, keep_pads=keep_pads)
+        values = trace(filtered, "H2", record="RSN6")
+        for _ in range(2):
+            values = cumulative_trapezoid(values, dx=0.01, initial=0)
+        return values
+
+    assert displacement(False)[250:] == pytest.approx(displacement(True)[3250:-3000], abs=1e-6)
 
 
 def test_each_record_may_have_its_own_corner(example):
