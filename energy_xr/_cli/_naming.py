@@ -174,7 +174,7 @@ def _given_spectrum(psv: Any, period: Any) -> Any:
 def _evaluate(model: Candidate, given: dict[str, Any]) -> xr.Dataset:
     arguments = {name: value for name, value in given.items() if name in model.open}
     with users_errors():
-        if model.declaration.quantities:
+        if model.is_declared:
             return model.function(**arguments)
         if model.open.get("period", 0) in (None, inspect.Parameter.empty):
             arguments.setdefault("period", DEFAULT_PERIODS)

@@ -11,9 +11,10 @@ from .._errors import listing
 from .._intensity import MEASURES
 from .._quantities import G
 from .._records import HORIZONTALS, METADATA
+from .._units import in_si
 from ..models._inputs import SETTINGS, SPECTRAL, bare
 from ._candidate import Candidate
-from ._observed import MAXIMA, TWINS, by_rule, check_si, narrowed, quantity_of, source_of
+from ._observed import MAXIMA, TWINS, by_rule, narrowed, quantity_of, source_of
 
 _ELASTIC = (*SPECTRAL, "psa")
 _CLASSES = {
@@ -62,8 +63,7 @@ def _take(observed: xr.Dataset, name: str, wanted: Mapping[str, Any], rule: str)
     if is_spectrum or name in MAXIMA:
         return bare(quantity_of(observed, name, wanted, rule))
 
-    array = observed[name].drop_vars(name, errors="ignore")
-    check_si(array, "observed")
+    array = in_si(observed[name].drop_vars(name, errors="ignore"))
     for key in wanted.keys() & set(array.dims):
         array = narrowed(array, key, wanted[key])
     if name in MEASURES and "component" in array.dims:

@@ -20,6 +20,10 @@ class Candidate:
     #: The arguments that a partial has set.
     fixed: dict[str, Any]
 
+    @property
+    def is_declared(self) -> bool:
+        return bool(self.declaration.quantities)
+
     @classmethod
     def of(cls, model: Any) -> "Candidate":
         if not callable(model):

@@ -1,6 +1,5 @@
 """Taking from observed spectra exactly the oscillator and component rule that a model means."""
 
-import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -8,9 +7,10 @@ import numpy as np
 import xarray as xr
 
 from .._errors import listing
-from .._quantities import VELOCITY_OF, attributes
+from .._quantities import VELOCITY_OF
 from .._records import COMPONENTS, HORIZONTALS, METADATA
 from .._spectra._combine import RULES, combine
+from .._units import in_si
 from ..models._inputs import positions
 
 #: Each of Merter's maxima, and the spectrum that it is taken from.
@@ -18,7 +18,6 @@ MAXIMA = {"max_psv": "psv", "max_input_energy": "peak_input_energy"}
 _MAXIMUM_PERIODS = np.arange(1, 31) / 10
 _ENERGY_OF = {velocity: energy for energy, velocity in VELOCITY_OF.items()}
 TWINS = VELOCITY_OF | _ENERGY_OF
-_NOT_SI = re.compile(r"\(?(cm|mm|in|ft|g)", re.IGNORECASE)
 
 
 def checked(observed: Any) -> xr.Dataset:
@@ -73,8 +72,7 @@ def quantity_of(
     is_maximum = name in MAXIMA and source != name
     if name in MAXIMA:
         wanted.pop("period", None)
-    array = observed[source]
-    check_si(array, "observed")
+    array = in_si(observed[source])
     if is_maximum:
         if "period" not in array.dims or positions(array["period"], _MAXIMUM_PERIODS) is None:
             raise ValueError(
@@ -89,12 +87,6 @@ def quantity_of(
     if source not in (name, MAXIMA.get(name)):
         array = twin_of(array, source)
     return (array.max("period", skipna=False) if is_maximum else array).rename(name)
-
-
-def check_si(array: xr.DataArray, whose: str) -> None:
-    units = str(array.attrs.get("units"))
-    if attributes(array.name).get("units", "1").startswith("m") and _NOT_SI.match(units):
-        raise ValueError(f"{whose} has {array.name} in {units}: convert it to SI units")
 
 
 def twin_of(array: xr.DataArray, name: str) -> xr.DataArray:

@@ -9,15 +9,17 @@ import numpy as np
 import xarray as xr
 
 from .._errors import listing, warn
+from .._intensity import MEASURES
 from .._quantities import VELOCITY_OF
 from .._records import COMPONENTS
+from .._units import in_si
 from ..models._calling import UNNAMED, call
 from ..models._categories import is_missing
 from ..models._inputs import SETTINGS, as_input, bare, positions
 from ..models._limits import outside
 from ._arguments import fill, not_from_records
 from ._candidate import Candidate
-from ._observed import TWINS, check_si, quantity_of, twin_of
+from ._observed import TWINS, quantity_of, twin_of
 from ._oscillator import oscillators, settle_spring
 from ._statistics import statistics
 
@@ -42,7 +44,7 @@ def score(
     wanted = settle_spring(label, model, observed, wanted)
     actual = quantity_of(observed, name, wanted, model.declaration.component)
     for key in ("damping", "ductility"):
-        if key in wanted and key not in actual.coords:
+        if key in wanted and key not in actual.coords and name not in MEASURES:
             told = listing(np.ravel(wanted[key]))
             warn(f"{label}: observed has no coordinate {key}, and is taken to be at {told}")
     residual = _residual(label, actual, _on_grid_of(actual, median))
@@ -70,12 +72,12 @@ def _predict(
         names = listing(name for name, gap in gaps.items() if gap.any())
         inside = " inside its limits" if within_limits else ""
         warn(f"{label}: no record is scored, for want of {names}{inside}")
-    elif "record" in lacking.dims and not model.declaration.quantities:
+    elif "record" in lacking.dims and not model.is_declared:
         # A declared model passes NaN through, but a plain function might fail on it.
         useful = ~lacking.all([dim for dim in lacking.dims if dim != "record"]).values
         inputs = {key: a.isel(record=useful, missing_dims="ignore") for key, a in inputs.items()}
     with np.errstate(divide="ignore", invalid="ignore"):
-        predicted = call(model.function, inputs)
+        predicted = call(model.function, inputs, is_xarray=model.is_declared)
     for gap in gaps.values():
         if gap.any():
             predicted = predicted.where(~gap)
@@ -128,8 +130,7 @@ def _median_and_sigma(
     if name is None and quantity is not None and len(own) > 1:
         raise ValueError(f"it does not predict quantity={quantity!r}: choose from {listing(own)}")
     name = name or own[0]
-    median, sigma = predicted[name], predicted.get(f"{name}_sigma")
-    check_si(median, "its result")
+    median, sigma = in_si(predicted[name]), predicted.get(f"{name}_sigma")
     if name == twin and quantity is not None:
         power = 0.5 if name in VELOCITY_OF else 2
         return quantity, twin_of(median, name), None if sigma is None else sigma * power

@@ -12,11 +12,13 @@ Equation = Callable[..., Any]
 #: The name of a result that came back without one.
 UNNAMED = "unnamed"
 # How code for one kind of argument fails on another.
-_MISFITS = (ValueError, TypeError, IndexError, KeyError)
+_MISFITS = (ValueError, TypeError, LookupError, AttributeError)
 
 
-def call(equation: Equation, inputs: Mapping[str, Any]) -> xr.Dataset:
+def call(equation: Equation, inputs: Mapping[str, Any], *, is_xarray: bool = False) -> xr.Dataset:
     """Evaluate `equation` by keyword, in the first way that it can take its arguments."""
+    if is_xarray:
+        return _labelled(equation, inputs)
     sizes = {dim: n for array in _arrays(inputs).values() for dim, n in array.sizes.items()}
     lengths = [n for n in sizes.values() if n > 1]
     # numpy pairs axes by position, and would not notice mixing up two of equal length.
@@ -25,7 +27,7 @@ def call(equation: Equation, inputs: Mapping[str, Any]) -> xr.Dataset:
     errors = {}
     for way in [*ways, _one_by_one]:
         try:
-            return way(equation, inputs)
+            return _lined_up(way(equation, inputs), _arrays(inputs))
         except _MISFITS as error:
             errors[way] = error
     raise errors[_labelled]
@@ -33,6 +35,14 @@ def call(equation: Equation, inputs: Mapping[str, Any]) -> xr.Dataset:
 
 def _arrays(inputs: Mapping[str, Any]) -> dict[str, xr.DataArray]:
     return {name: value for name, value in inputs.items() if isinstance(value, xr.DataArray)}
+
+
+def _lined_up(result: xr.Dataset, arrays: Mapping[str, xr.DataArray]) -> xr.Dataset:
+    """Give a result that was built from plain arrays the labels of its arguments."""
+    for array in arrays.values():
+        for dim in set(array.indexes) & set(result.dims) - set(result.indexes):
+            result = result.assign_coords({dim: array[dim].variable})
+    return result
 
 
 def _labelled(equation: Equation, inputs: Mapping[str, Any]) -> xr.Dataset:
@@ -50,12 +60,15 @@ def _broadcast(equation: Equation, inputs: Mapping[str, Any]) -> xr.Dataset:
 
 
 def _one_by_one(equation: Equation, inputs: Mapping[str, Any]) -> xr.Dataset:
-    """Plain numbers for all but `period`, so that `if` and `math.log` work."""
+    """Plain numbers, so that `if` and `math.log` work. `period` stays an array if it can."""
     arrays = _arrays(inputs)
     dim = next((d for array in arrays.values() for d in array.dims if d != "period"), None)
     if dim is None:
         numbers = {name: array.item() for name, array in arrays.items() if array.ndim == 0}
-        return _labelled(equation, {**inputs, **numbers})
+        try:
+            return _labelled(equation, {**inputs, **numbers})
+        except _MISFITS:
+            return _each_period(equation, {**inputs, **numbers})
     along = {name: array for name, array in arrays.items() if dim in array.dims}
     first = next(iter(along.values()))
     parts = []
@@ -64,6 +77,17 @@ def _one_by_one(equation: Equation, inputs: Mapping[str, Any]) -> xr.Dataset:
         part = _one_by_one(equation, {**inputs, **point})
         parts.append(part.drop_vars([dim, *along.keys() - {"period"}], errors="ignore"))
     return xr.concat(parts, first[dim], data_vars="all", coords="minimal", join="exact")
+
+
+def _each_period(equation: Equation, inputs: Mapping[str, Any]) -> xr.Dataset:
+    columns = {name: array.values.tolist() for name, array in _arrays(inputs).items()}
+    rows = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+    results = [equation(**{**inputs, **row}) for row in rows]
+    first = _as_dataset(results[0], None).drop_vars("period", errors="ignore")
+    for name in first:
+        values = [float(one[name] if isinstance(one, Mapping) else one) for one in results]
+        first[name] = xr.Variable("period", values, first[name].attrs)
+    return first
 
 
 def _as_dataset(result: Any, template: xr.DataArray | None) -> xr.Dataset:

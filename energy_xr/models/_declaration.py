@@ -141,7 +141,8 @@ def _evaluate(
         if "period" in arguments:
             arguments["period"] = arguments["period"].clip(*limits["period"][:2])
 
-    result = call(equation, arguments | others)
+    is_ours = str(getattr(equation, "__module__", "")).startswith("energy_xr.")
+    result = call(equation, arguments | others, is_xarray=is_ours)
     if strays:
         complaints = (complaint(key, limits[key], checked[key], at) for key, at in strays.items())
         warn(f"{name}: {'; '.join(complaints)}", ExtrapolationWarning)

@@ -9,6 +9,7 @@ import xarray as xr
 from .._arguments import check_ductility, check_fraction, check_grid, labelled, require
 from .._errors import listing, warn
 from .._quantities import attributes
+from .._units import in_si
 from ._categories import Choices, canonical
 from ._limits import TOLERANCE
 
@@ -36,6 +37,7 @@ def as_input(name: str, value: Any, choices: Choices | None = None) -> xr.DataAr
         array = labelled(name, value, object).fillna("").astype(str)
     else:
         array = labelled(name, value)
+        array = in_si(array.rename(name)) if name in SPECTRAL else array
         _check(name, array)
     if array.dims != (name,):
         return array
@@ -64,8 +66,6 @@ def _check(name: str, array: xr.DataArray) -> None:
         require(name, array, lambda x: x >= 0, "finite and not negative", nan_ok=True)
     if name.endswith("_g") and name != "t_g" and (array > _STRONGEST_G).any():
         warn(f"{name}={float(array.max()):g} is very large: it is counted in g")
-    if name in SPECTRAL and (units := array.attrs.get("units", "m/s")) not in ("m/s", "m s-1"):
-        warn(f"{name} is labelled as {units}, but is taken to be in m/s")
 
 
 def positions(held: Any, wanted: Any) -> list[int] | None:

@@ -105,4 +105,7 @@ def labelled_like(
         if array.name is not None and key not in array.coords:
             del coords[key]  # a variable of some Dataset, which a coordinate would clash with
     coords.pop(name, None)
-    return describe(xr.Dataset({name: (values.dims, values.values)}, coords))[name]
+    order = dict.fromkeys(dim for array in inputs.values() for dim in array.dims)
+    return describe(xr.Dataset({name: (list(order), values.transpose(*order).values)}, coords))[
+        name
+    ]

@@ -13,7 +13,7 @@ Labelled = TypeVar("Labelled", xr.DataArray, xr.Dataset)
 
 def read_table(file_name: str, *keys: str) -> xr.Dataset:
     """A CSV file of this folder, with each of the columns `keys` as a dimension."""
-    table = pd.read_csv(Path(__file__).with_name(file_name), float_precision="round_trip")
+    table = pd.read_csv(Path(__file__).with_name(file_name))
     return table.set_index(list(keys)).to_xarray()
 
 
