@@ -1,0 +1,76 @@
+import math
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+import xarray as xr
+
+import energy_xr as ex
+from energy_xr.models import declare
+
+
+def with_xarray(magnitude, vs30, period):
+    return xr.Dataset({"v_input": magnitude * period * xr.where(vs30 < 360, 2, 1)})
+
+
+def with_numpy(magnitude, vs30, period):
+    return {"v_input": magnitude * period * np.where(vs30 < 360, 2, 1)}
+
+
+def with_numbers(magnitude, vs30, period):
+    return math.fabs(magnitude) * period * (2 if vs30 < 360 else 1)
+
+
+@pytest.mark.parametrize("equation", [with_xarray, with_numpy, with_numbers])
+@pytest.mark.parametrize("periods", [[1, 2], [1, 2, 3]])
+def test_an_equation_may_be_written_for_xarray_numpy_or_numbers(equation, periods):
+    model = declare("v_input", component="srss", damping=0.1, periods=periods)(equation)
+    result = model(6, [200, 500])
+    assert result.v_input.dims == ("vs30", "period")
+    assert result.v_input.values.tolist() == np.outer([12, 6], periods).tolist()
+    assert (result.component, result.damping, result.v_input.units) == ("srss", 0.1, "m/s")
+    assert model(6, np.nan).v_input.isnull().all()
+
+
+def test_declared_limits_choices_and_scatter():
+    @declare("v_input", limits={"rjb": (None, 50)}, choices={"region": ("East", "West")})
+    def regional(rjb, region, *, scale=np.sqrt, period=None):
+        return {"v_input": scale(rjb) * (1 + (region == "West")), "v_input_sigma": 0.6}
+
+    with pytest.warns(ex.ExtrapolationWarning, match=r"regional: rjb=100 .*up to 50 km"):
+        result = regional(100, "WEST")
+    assert result.v_input.values.tolist() == [20] * 79
+    assert result.v_input_sigma.values.tolist() == [0.6] * 79
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"component": "average"}, "choose from geomean"),
+        ({"damping": 5}, "did you mean 0.05"),
+        ({"damping": [0.02, 0.05]}, "make it an argument"),
+        ({"limits": {"magnitude": (8, 5)}}, r"must be \(lowest, highest\)"),
+        ({"limits": {"mag": (5, 8)}}, "mag is declared, but is not an argument of with_xarray"),
+        ({"quantity": "v_absorbed"}, "declares v_absorbed, but returns v_input"),
+        ({"quantity": with_xarray}, "needs the name"),
+    ],
+)
+def test_a_mistaken_declaration_is_named(options, message):
+    with pytest.raises(ValueError, match=message):
+        declare(**{"quantity": "v_input"} | options)(with_xarray)(6, 300, 1)
+
+
+def test_adding_a_model_means_adding_one_file(tmp_path):
+    package = shutil.copytree(Path(ex.__file__).parent, tmp_path / "energy_xr")
+    (package / "models" / "_new_2030.py").write_text(
+        "from ._declaration import declare\n"
+        "@declare('v_input')\n"
+        "def new_2030(magnitude): return magnitude / 2\n"
+    )
+    code = "from energy_xr.models import *; print(new_2030(7).v_input.item(), *available().index)"
+    output = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True).split()
+    assert output[0] == "3.5"
+    assert "new_2030" in output
