@@ -67,7 +67,7 @@ class Equation:
             if len(self.text) > _MAX_LENGTH:
                 raise SyntaxError(f"it is longer than {_MAX_LENGTH:,} characters")
             self._tree = ast.parse(self.text, mode="eval").body
-            self._evaluate = self._compile(self._tree, 0)
+            self._evaluate = self._compile(self._tree, 0, {})
             if both := self._numeric.intersection(self.categories):
                 raise SyntaxError(f"{listing(sorted(both))} is used both as text and as a number")
         except (SyntaxError, ValueError, OverflowError, RecursionError, MemoryError) as error:
@@ -81,17 +81,25 @@ class Equation:
         with np.errstate(all="ignore"):
             return self._evaluate(values)
 
+    def given(self, known: Mapping[str, Any]) -> _Step:
+        """The equation of the other names, with all that `known` settles worked out once."""
+        with np.errstate(all="ignore"):
+            return np.errstate(all="ignore")(self._compile(self._tree, 0, known))
+
     def is_linear_in(self, names: Collection[str]) -> bool:
         """Whether the equation is a sum in which no term has more than one of `names`, once."""
         return _degree(self._tree, names) <= 1
 
-    def _compile(self, node: ast.expr, depth: int) -> _Step:
+    def _compile(self, node: ast.expr, depth: int, known: Mapping[str, Any]) -> _Step:
         def apply(function: Callable[..., Any], *operands: ast.expr) -> _Step:
-            steps = [self._compile(operand, depth + 1) for operand in operands]
+            steps = [self._compile(operand, depth + 1, known) for operand in operands]
             return lambda values: np.asarray(function(*(step(values) for step in steps)), float)
 
         if depth > _MAX_DEPTH:
             raise SyntaxError("it is nested too deeply")
+        if known and not _uses(node, set(self.names).difference(known)):
+            value = self._compile(node, depth, {})(known)
+            return lambda _: value
         match node:
             case ast.Constant(int() | float() as number):
                 constant = np.float64(number)
@@ -108,7 +116,7 @@ class Equation:
                 return apply(lambda *parts: reduce(_OPERATORS[type(joint)], parts), *operands)
             case ast.Compare(ast.Name(name), [test], [other]) if texts := _texts(test, other):
                 self._note(name)
-                self.categories.setdefault(name, []).extend(texts)
+                self.categories[name] = list(dict.fromkeys(self.categories.get(name, []) + texts))
                 invert = isinstance(test, ast.NotEq | ast.NotIn)
                 return lambda values: np.isin(values[name], texts, invert=invert).astype(float)
             case ast.Compare(left, tests, others) if all(type(t) in _OPERATORS for t in tests):
@@ -155,5 +163,8 @@ def _degree(node: ast.AST, names: Collection[str]) -> float:
             return _degree(operand, names)
         case ast.Call(ast.Name("where"), [test, yes, no]) if not _degree(test, names):
             return max(_degree(yes, names), _degree(no, names))
-    used = any(isinstance(part, ast.Name) and part.id in names for part in ast.walk(node))
-    return math.inf if used else 0
+    return math.inf if _uses(node, names) else 0
+
+
+def _uses(node: ast.AST, names: Collection[str]) -> bool:
+    return any(isinstance(part, ast.Name) and part.id in names for part in ast.walk(node))

@@ -103,12 +103,13 @@ def one_stage(problem: Problem) -> Estimate:
 def mixed_effects(problem: Problem, events: Events) -> Estimate:
     """Maximum likelihood, by turns over the coefficients at one γ and over γ at one θ."""
     _require_freedom(Levels.of(problem, events), events)
-    ratio, deviance, theta = 0.3, np.inf, None
+    theta = None
+    ratio, deviance = _best_ratio(problem.system(problem.start), events)[0], np.inf
     for _ in range(_MAX_ROUNDS):
         solution = solve(problem, partial(events.whiten, ratio), near=theta)
         theta, before = solution.theta, deviance
         better, deviance = _best_ratio(problem.system(theta), events)
-        if before - deviance < 1e-7:
+        if before - deviance < 1e-6:
             break
         ratio = better
     else:

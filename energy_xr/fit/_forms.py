@@ -132,11 +132,11 @@ class Terms:
         """The least-squares problem for records with these `inputs`."""
         # One evaluation with every linear coefficient at 0, and one with each in turn at 1.
         probes = np.eye(len(self.linear) + 1)[1:, :, None]
-        values = {**inputs, **dict(zip(self.linear, probes, strict=True))}
+        equation = self.equation.given({**inputs, **dict(zip(self.linear, probes, strict=True))})
 
         def design(theta: Floats) -> Floats:
             rows = np.empty((len(probes) + 1, y.size))
-            rows[:] = self.equation(values | dict(zip(self.searched, theta, strict=True)))
+            rows[:] = equation(dict(zip(self.searched, theta, strict=True)))
             with np.errstate(invalid="ignore"):
                 rows[1:] -= rows[0]
             return rows.T

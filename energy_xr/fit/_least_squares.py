@@ -7,7 +7,7 @@ after which the errors are independent and of one size.
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 from typing import TypeAlias
 
 import numpy as np
@@ -69,8 +69,9 @@ class Solution:
 def solve(problem: Problem, whiten: Whiten, *, near: Floats | None = None) -> Solution:
     """The least-squares solution. `near` is a θ that is known to be close to it."""
 
-    def project(theta: Floats) -> tuple[Floats, Floats]:
-        system = problem.system(theta)
+    @cache
+    def project(*theta: float) -> tuple[Floats, Floats]:
+        system = problem.system(np.array(theta))
         if not np.isfinite(system).all():
             return np.empty(0), np.full(len(system), np.inf)
         system = whiten(system)
@@ -80,17 +81,17 @@ def solve(problem: Problem, whiten: Whiten, *, near: Floats | None = None) -> So
         return beta, y - x @ beta
 
     def cost(theta: Floats) -> float:
-        return float(np.sum(project(theta)[1] ** 2))
+        return float(np.sum(project(*theta)[1] ** 2))
 
     theta = problem.start
     if theta.size:
-        descend = partial(_descend, lambda trial: project(trial)[1], problem)
+        descend = partial(_descend, lambda trial: project(*trial)[1], problem)
         theta = descend(theta if near is None else near)
         if near is None and cost(rival := _scan(cost, problem)) < cost(theta):
             theta = descend(rival)
         theta = _snap(cost, theta, problem.bounds)
         _check_runaway(cost, theta, problem)
-    beta, residual = project(theta)
+    beta, residual = project(*theta)
     pinned = np.any(theta[:, None] == problem.bounds, axis=1)
     return Solution(beta, theta, pinned, float(residual @ residual))
 
@@ -109,14 +110,16 @@ def _descend(residual: Callable[[Floats], Floats], problem: Problem, theta: Floa
     failure = UnfitError(f"the search for {listing(problem.names)} did not converge")
     # Scaled to the data's spread, so that the tolerance on the slope does not depend on weights.
     scale = np.linalg.norm(residual(theta)) + 1e-12
+    # scipy's first step is as long as its start, so a θ near 0 would stall: it starts from ones.
+    unit = np.where(problem.start == 0, 1, np.abs(problem.start))
+    origin = theta - unit
     try:
         with np.errstate(all="ignore"):
             found = least_squares(
-                lambda trial: residual(trial) / scale,
-                theta,
-                bounds=problem.bounds.T,
-                x_scale=np.where(problem.start == 0, 1, np.abs(problem.start)),
-                ftol=1e-12,
+                lambda trial: residual(origin + trial * unit) / scale,
+                np.ones(theta.size),
+                bounds=(problem.bounds.T - theta) / unit + 1,
+                ftol=1e-10,
                 xtol=1e-10,
                 gtol=1e-12,
                 max_nfev=MAX_EVALUATIONS * theta.size,
@@ -125,7 +128,7 @@ def _descend(residual: Callable[[Floats], Floats], problem: Problem, theta: Floa
         raise failure from None
     if not found.success:
         raise failure
-    return found.x
+    return np.clip(origin + found.x * unit, *problem.bounds.T)
 
 
 def _snap(cost: Callable[[Floats], float], theta: Floats, bounds: Floats) -> Floats:

@@ -77,7 +77,7 @@ def _choices(name: str, values: xr.DataArray, texts: list[str]) -> list[str]:
         return list(MECHANISMS)
     seen = {str(value) for value in values.values[~is_missing(values).values]}
     # Of two spellings of one name the later counts, and that must be the form's.
-    return [*sorted(seen.difference(texts)), *dict.fromkeys(texts)]
+    return [*sorted(seen.difference(texts)), *texts]
 
 
 def _logarithms(observed: xr.DataArray, method: str) -> tuple[xr.DataArray, Floats | None]:

@@ -65,6 +65,14 @@ def test_a_coefficient_on_its_bound_is_the_fit_without_it(method):
     )
 
 
+@pytest.mark.parametrize("method", [ex.fit.one_stage, ex.fit.two_stage, ex.fit.mixed_effects])
+@pytest.mark.parametrize("bounds", [{"d": (None, 0)}, {"b": (0, 9)}, {"b": (0, 9), "d": (-5, 0)}])
+def test_bounds_that_are_not_reached_change_nothing(method, bounds):
+    text = "a + b * magnitude + d * log10(rjb + 6)"
+    bounded = method(like_chou(), ex.fit.Form(text, bounds=bounds)).coefficients
+    xr.testing.assert_allclose(bounded, method(like_chou(), text).coefficients, rtol=1e-3)
+
+
 @pytest.mark.parametrize(
     ("form", "message"),
     [

@@ -48,8 +48,8 @@ def test_design_levels_take_the_short_corner_and_the_high_plateau():
         period = axis("period", np.linspace(row.t_c.item(), 1.6, 5001))
         normalised = three_branches(period, 1.0, corners, 1.6, 1.0) / norms
         plateau = normalised.quantile(percentile / 100, "record").mean()
-        assert row.normalised_plateau == pytest.approx(plateau, rel=1e-3)
-        assert row.v_max == pytest.approx(3 * plateau, rel=1e-3)
+        assert row.normalised_plateau == pytest.approx(plateau.item(), rel=1e-3)
+        assert row.v_max == pytest.approx(3 * plateau.item(), rel=1e-3)
 
 
 def test_groups_may_be_flags_and_numbers_and_empty(tmp_path):

@@ -1,0 +1,175 @@
+"""energy-xr fit: derive a model from an archived reference or a file of spectra."""
+
+import argparse
+import inspect
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from .. import fit
+from .._compare import compare
+from .._compare._observed import checked, quantity_of
+from .._datasets import reference
+from .._errors import ExtrapolationWarning, listing
+from .._storage import check_destination, open_netcdf, save_csv, tidy
+from ..models._inputs import positions
+from . import _figures
+from ._columns import aligned, cell
+
+_REGRESSIONS = ("mixed_effects", "two_stage", "one_stage")
+_SHAPES = ("velocity_ratio", "design_spectrum", "akiyama_envelope", "three_segment", "max_energy")
+_SHOWN_PERIODS = (0.1, 0.2, 0.5, 1, 2, 3)
+_ONLY_IF_YIELDING = ("v_hysteretic", "hysteretic_energy", "n_absorbed")
+
+
+def main(parser: argparse.ArgumentParser, argv: Sequence[str]) -> None:
+    args, options = _parse(parser, argv)
+    output, table, figure = _destinations(args)
+    is_file = args.reference.endswith((".nc", ".nc4")) or Path(args.reference).is_file()
+    spectra = checked(open_netcdf(args.reference) if is_file else reference(args.reference))
+    observed = _observed(spectra, args)
+    method = getattr(fit, args.method)
+    model = method(observed, **options)
+
+    model.save(output)
+    save_csv(tidy(model.coefficients), table)
+    print(_table(_few_periods(model.coefficients)))
+    with warnings.catch_warnings(action="ignore", category=ExtrapolationWarning):
+        _figures.diagnostics(compare(model, observed)["residual"].squeeze("model"), figure)
+    print(f"\nWrote the model to {output}, its table to {table} and its residuals to {figure}.")
+    if args.folds is not None:
+        with warnings.catch_warnings(action="ignore", category=fit.FitWarning):  # told above
+            scores = fit.cross_validate(method, observed, folds=args.folds, **options)
+        scores = scores.drop_dims(["record", "component"], errors="ignore").squeeze("model")
+        print(f"\nScores of ln residuals on earthquakes left out:\n{_table(_few_periods(scores))}")
+
+
+def _parse(
+    parser: argparse.ArgumentParser, argv: Sequence[str]
+) -> tuple[argparse.Namespace, dict[str, Any]]:
+    """The arguments, and among them those for the method."""
+    add = parser.add_argument
+    add(
+        "method",
+        nargs="?",
+        default="mixed_effects",
+        type=lambda text: text.replace("-", "_"),
+        choices=(*_REGRESSIONS, *_SHAPES),
+        metavar="METHOD",
+        help=f"{listing((*_REGRESSIONS, *_SHAPES))}; default mixed_effects",
+    )
+    add(
+        "--reference",
+        "--spectra",
+        required=True,
+        metavar="NAME",
+        help="an archived set, such as nga_west2, or a netCDF file of your own spectra",
+    )
+    add("-o", "--output", required=True, metavar="MODEL.nc", help="where to save the model")
+    add("--table", metavar="CSV", help="the coefficients; default beside the model, as .csv")
+    add("--plot", metavar="FIGURE", help="residuals and normal quantiles; default beside it, .png")
+    add("--quantity", help="default v_input, or v_hysteretic for three_segment")
+    for name in ("period", "damping", "ductility"):
+        add(f"--{name}", nargs="+", type=float, help="the values to fit; default all")
+    add("--folds", type=int, metavar="N", help="also score it on earthquakes left out, in N folds")
+
+    add = parser.add_argument_group("regressions").add_argument
+    add("--form", help="chou_uang_2000, alici_sucuoglu_2016, or the equation for log10 as text")
+    add("--start", action="append", metavar="NAME=VALUE", help="guess at a nonlinear coefficient")
+    add("--bound", action="append", metavar="NAME=LOW:HIGH", help="either end may be left empty")
+    own = parser.add_argument_group("the methods' own options, as in Python").add_argument
+    flag: dict[str, Any] = {"action": "store_true", "default": None}
+    passed_on = [
+        own("--smooth", **flag, help="two_stage: a cubic in log period for each coefficient"),
+        own("--random-component", **flag, help="two_stage: sigma is that of one component"),
+        own("--component-factor", type=float, help="two_stage: 0.25 or 0.5"),
+        own("--by", nargs="+", metavar="NAME", help="shapes: the coordinates to group records by"),
+        own("--max-period", type=float, help="shapes: the longest period to fit"),
+        own("--t-d", type=float, help="design_spectrum: the end of the plateau"),
+        own("--norm", type=float, help="design_spectrum: the integral that scales the shape"),
+        own("--slope-factor", type=float, help="akiyama_envelope: default 1.2"),
+        own("--seed", type=int, help="three_segment: default 0"),
+    ]
+    args = parser.parse_args(argv)
+
+    options = {a.dest: value for a in passed_on if (value := getattr(args, a.dest)) is not None}
+    takes = set(inspect.signature(getattr(fit, args.method)).parameters)
+    takes |= {"start", "bound"} if "form" in takes else set()
+    takes |= set() if args.method in ("velocity_ratio", "max_energy") else {"quantity"}
+    given = [*options, *(n for n in ("form", "start", "bound", "quantity") if getattr(args, n))]
+    if unused := [f"--{name.replace('_', '-')}" for name in given if name not in takes]:
+        raise ValueError(f"{args.method} does not take {listing(unused)}")
+    if args.folds is not None and args.folds < 2:
+        raise ValueError(f"--folds {args.folds} must be at least 2")
+    return args, options | ({"form": _form(args)} if "form" in takes else {})
+
+
+def _form(args: argparse.Namespace) -> str | fit.Form:
+    if args.form is None:
+        raise ValueError(
+            f"{args.method} needs --form: chou_uang_2000, alici_sucuoglu_2016, or an equation "
+            "such as 'a + b * magnitude + d * log10(rjb + 10)'"
+        )
+    if not (args.start or args.bound):
+        return args.form
+    if args.form.isidentifier():
+        raise ValueError("--start and --bound are for an equation of your own")
+    try:
+        start = {name: float(value) for name, value in (t.split("=") for t in args.start or ())}
+        bounds = {
+            name: [float(end) if end else None for end in pair.split(":")]
+            for name, pair in (text.split("=") for text in args.bound or ())
+        }
+    except ValueError:
+        raise ValueError("write these options as --start h=5 and --bound h=0:30") from None
+    return fit.Form(args.form, start=start, bounds=bounds)
+
+
+def _destinations(args: argparse.Namespace) -> tuple[Path, Path, Path]:
+    if Path(args.output).suffix.lower() not in (".nc", ".nc4"):
+        raise ValueError(f"a model is saved as netCDF: end the name {args.output} in .nc")
+    output = check_destination(args.output)
+    table = check_destination(args.table or output.with_suffix(".csv"))
+    if table.suffix.lower() != ".csv":
+        raise ValueError(f"the table is saved as CSV: end the name {table} in .csv")
+    if output.resolve() == Path(args.reference).expanduser().resolve():
+        raise ValueError(f"-o {output} would replace the spectra: choose another name")
+    return output, table, _figures.check(args.plot or output.with_suffix(".png"))
+
+
+def _observed(spectra: xr.Dataset, args: argparse.Namespace) -> xr.Dataset | xr.DataArray:
+    """What the method is to be given: one variable for a regression, and else all."""
+    for name in ("period", "damping", "ductility"):
+        if values := getattr(args, name):
+            held = np.ravel(spectra[name]) if name in spectra.coords else np.empty(0)
+            if (at := positions(held, values)) is None:
+                raise ValueError(f"--{name}: the spectra have only {listing(held, 100) or 'none'}")
+            is_scalar = len(at) == 1 and name != "period"
+            spectra = spectra.isel({name: at[0] if is_scalar else at}, missing_dims="ignore")
+    if args.method not in _REGRESSIONS and args.quantity is None:
+        return spectra
+    # Measures of whole records may be inputs of a form, and groups or scales of a shape.
+    measures = [name for name in spectra if "period" not in spectra[name].dims]
+    quantity = args.quantity or "v_input"
+    observed = quantity_of(spectra.set_coords(set(measures) - {quantity}), quantity)
+    if quantity in _ONLY_IF_YIELDING and "ductility" in observed.dims and not args.ductility:
+        yielding = observed["ductility"].values > 1
+        observed = observed.isel(ductility=yielding) if yielding.any() else observed
+    return observed
+
+
+def _few_periods(table: xr.Dataset) -> xr.Dataset:
+    if table.sizes.get("period", 0) > 2 * len(_SHOWN_PERIODS):
+        nearest = [np.abs(table["period"].values - period).argmin() for period in _SHOWN_PERIODS]
+        table = table.isel(period=np.unique(nearest))
+    return table.transpose(..., "period", missing_dims="ignore")
+
+
+def _table(table: xr.Dataset) -> str:
+    shown = [name for name in table if not str(name).endswith("_se")]
+    rows = tidy(table[shown].reset_coords(drop=True))
+    return aligned([list(rows), *([*map(cell, row.values())] for row in rows.to_dict("records"))])

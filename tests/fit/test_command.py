@@ -1,0 +1,78 @@
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+
+import energy_xr as ex
+from tests.fit.simulation import like_chou
+
+
+@pytest.fixture
+def own(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    observed = like_chou(dims={"period": [0.2, 1.0]})
+    observed.to_netcdf("spectra.nc")
+    return observed
+
+
+def test_it_writes_a_model_that_predict_and_compare_take(cli, tmp_path):
+    path = tmp_path / "mine.nc"
+    status, out, _ = cli(
+        *("fit", "two-stage", "--reference", "nga_west2", "--form", "chou_uang_2000", "-o", path),
+        *("--quantity", "v_hysteretic", "--damping", 0.05, "--period", 1, "--random-component"),
+    )
+    assert status == 0
+    assert "tau_log10" in out
+    observed = ex.reference("nga_west2").v_hysteretic.sel(damping=0.05, ductility=4, period=1)
+    expected = ex.fit.two_stage(observed, "chou_uang_2000", random_component=True)
+    table = pd.read_csv(tmp_path / "mine.csv").set_index("ductility")
+    assert table.index.tolist() == [2, 4, 6]
+    assert table.sigma_log10[4] == pytest.approx(expected.coefficients.sigma_log10.item())
+    assert (tmp_path / "mine.png").read_bytes().startswith(b"\x89PNG")
+
+    scenario = ("--magnitude", 7, "--rjb", 10, "--vs30", 300, "--ductility", 4)
+    assert cli("predict", path, *scenario, "-o", tmp_path / "out.nc")[0] == 0
+    predicted = xr.load_dataset(tmp_path / "out.nc").v_hysteretic
+    np.testing.assert_allclose(predicted, expected(7, 10, 300).v_hysteretic)
+    status, out, _ = cli("compare", path, "--reference", "nga_west2")
+    assert (status, "574" in out) == (0, True)
+
+
+def test_it_fits_an_equation_to_a_file_and_validates_it(cli, own):
+    text = "a + b * magnitude + d * log10(rjb + h)"
+    status, out, _ = cli(
+        *("fit", "--spectra", "spectra.nc", "--form", text, "--start", "h=5", "--bound", "h=1:"),
+        *("-o", "m.nc", "--table", "k.csv", "--plot", "r.svg", "--folds", 2),
+    )
+    assert (status, "earthquakes left out" in out) == (0, True)
+    expected = ex.fit.mixed_effects(own, ex.fit.Form(text, start={"h": 5})).coefficients
+    np.testing.assert_allclose(pd.read_csv("k.csv").h, expected.h, rtol=1e-3)
+
+
+def test_it_derives_a_shape_by_group(cli, tmp_path):
+    arguments = ("--reference", "fema_p695_far", "--by", "mechanism", "-o", tmp_path / "m.nc")
+    assert cli("fit", "akiyama_envelope", *arguments)[0] == 0
+    expected = ex.fit.akiyama_envelope(ex.reference("fema_p695_far"), by="mechanism")
+    xr.testing.assert_identical(ex.fit.load(tmp_path / "m.nc").coefficients, expected.coefficients)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("-o m.nc", "needs --form"),
+        ("-o m.nc --form chou", "choose from"),
+        ("-o m.nc --form chou_uang_2000 --smooth", "mixed_effects does not take --smooth"),
+        ("max_energy -o m.nc --form chou_uang_2000", "does not take --form"),
+        ("-o m.nc --form a+rjb**k --start k", "--start h=5"),
+        ("-o m.nc --form chou_uang_2000 --period 0.3", "the spectra have only 0.2, 1.0"),
+        ("-o m.nc --form chou_uang_2000 --quantity psv", "has no psv"),
+        ("-o m.csv --form chou_uang_2000", "end the name m.csv in .nc"),
+        ("-o m.nc --form chou_uang_2000 --plot missing/r.png", "does not exist"),
+        ("-o spectra.nc --form chou_uang_2000", "would replace the spectra"),
+    ],
+)
+def test_a_mistake_is_one_line_and_writes_nothing(cli, own, tmp_path, arguments, message):
+    status, _, error = cli("fit", "--spectra", "spectra.nc", *arguments.split())
+    assert (status, error.count("\n")) == (1, 1)
+    assert message in error
+    assert [path.name for path in tmp_path.iterdir()] == ["spectra.nc"]
