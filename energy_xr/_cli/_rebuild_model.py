@@ -28,6 +28,8 @@ PERIODS = (0.05, 0.07, 0.1, 0.14, 0.2, 0.26, 0.3, 0.4, 0.5, 0.6, 0.75, 1, 1.2, 1
 SCORED_PERIODS = (0.2, 0.5, 1, 2, 3)
 # Left free, these two make energy fall with magnitude or rise with distance. c and d never do.
 FORM = published_form(_nga_west2_v1.log10_median, "h", b=(0, None), g=(None, 0))
+# The only record of its earthquake, and far weaker than any other: alone it raises τ by half.
+OUTLIER = "RSN2"
 
 TABLE = Path(_nga_west2_v1.__file__).with_suffix(".csv")
 PAGE = Path(__file__).parents[2] / "docs" / "nga_west2_v1.md"
@@ -39,7 +41,7 @@ _SCATTER = {"sigma_log10": "sigma", "tau_log10": "tau", "phi_log10": "phi"}
 def _fit(observed: xr.DataArray) -> Any:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".* do not fix [bg] inside its bounds")
-        return mixed_effects(observed, FORM, progress=False)
+        return mixed_effects(observed.drop_sel(record=OUTLIER), FORM, progress=False)
 
 
 def coefficient_table(spectra: xr.Dataset, periods: Sequence[float] = PERIODS) -> pd.DataFrame:

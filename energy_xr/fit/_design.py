@@ -149,8 +149,7 @@ class DesignSpectrum(FittedModel, kind="design_spectrum"):
             row = labelled_rows(shape.reset_coords(drop=True), labels)
             fall = row.get("t_d", row["t_c"]), row.get("exponent", 0)  # an envelope stays level
             spectrum = three_branch(period, row["v_max"], row["t_c"], *fall)
-            v_max = row["v_max"].isel(period=0, missing_dims="ignore", drop=True)
-            return xr.Dataset({table.attrs["quantity"]: spectrum, "v_max": v_max})
+            return xr.Dataset({table.attrs["quantity"]: spectrum, "v_max": row["v_max"]})
 
         return self._declare(
             equation,

@@ -61,12 +61,13 @@ class Groups:
         values = observed.values.reshape(-1, *kept)
         records = flat(observed, "record")
         columns = {name: _labels(observed, name) for name in names_in(by)}
-        usable = complete(records, columns, method) & _whole(values, records, method)
+        labelled = complete(records, columns, method)
+        usable = labelled & _whole(values, records, method)
         if not usable.any():
             raise ValueError(f"{method}: no record has a whole {observed.name} spectrum above 0")
 
         text = {n: c.astype(str) if c.dtype.kind in "OT" else c for n, c in columns.items()}
-        labels = {name: np.unique(column.values[usable]) for name, column in text.items()}
+        labels = {name: np.unique(column.values[labelled]) for name, column in text.items()}
         shape = [held.size for held in labels.values()]
         counts, rows = xr.DataArray(np.zeros(shape, int), labels, list(labels)), {}
         for index in np.ndindex(*shape):

@@ -140,7 +140,7 @@ def choices_of(table: xr.Dataset, dims: Iterable[str]) -> dict[str, tuple[Any, .
 
 def labelled_rows(table: xr.Dataset, labels: Mapping[str, xr.DataArray | None]) -> xr.Dataset:
     """The rows of `table` with these `labels`. None keeps a whole dimension."""
-    given = {dim: xr.DataArray(label) for dim, label in labels.items() if label is not None}
+    given = {dim: label for dim, label in labels.items() if label is not None}
     for dim, label in given.items():
         held = table[dim].values
         if held.dtype.kind in "fiu" and not (np.isin(label, held) | np.isnan(label)).all():

@@ -42,7 +42,8 @@ def gather(observed: Any, form: FormLike, method: str) -> Sample:
     terms = Terms(as_form(form), lambda name: name in (*observed.coords, *QUANTITIES))
     if each := [name for name in terms.equation.names if name in (*SETTINGS, *observed.dims)]:
         raise ValueError(f"the form cannot use {listing(each)}: each value gets a fit of its own")
-    columns = {name: column(observed, name, "the form") for name in terms.inputs}
+    purpose = "the form, in which the name of a quantity cannot be a coefficient,"
+    columns = {name: column(observed, name, purpose) for name in terms.inputs}
     choices = {
         name: _choices(name, columns[name], texts)
         for name, texts in terms.equation.categories.items()

@@ -37,7 +37,7 @@ def log10_median(k: Any, magnitude: Any, rjb: Any, vs30: Any) -> Any:
         "ductility": (1, 6),
     },
     periods=_TABLE["period"],
-    citation="energy_xr's own fit to its nga_west2 reference: a convenience sample of 574 records, "
+    citation="energy_xr's own fit to its nga_west2 reference: a convenience sample of records, "
     "not peer reviewed",
 )
 def nga_west2_v1(
@@ -76,7 +76,7 @@ def nga_west2_v1(
         {
             "v_input": v_input,
             "v_input_sigma": input_sigma,
-            # The two are fitted apart, and no spring dissipates more than was put in.
+            # The two are fitted apart, and could cross outside the limits.
             "v_hysteretic": v_hysteretic.clip(max=v_input).where(~is_elastic, 0),
             "v_hysteretic_sigma": hysteretic_sigma,
         }

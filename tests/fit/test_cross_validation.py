@@ -54,6 +54,14 @@ def test_it_scores_the_methods_for_shapes_too():
     np.testing.assert_allclose(scores.residual, 0, atol=1e-10)
 
 
+def test_a_group_that_one_earthquake_makes_up_goes_unscored():
+    spectra = ex.reference("fema_p695_far").sel(period=slice(0.1, 4), damping=0.1, ductility=1)
+    alone = spectra.event == spectra.event[0]
+    spectra.coords["zone"] = xr.where(alone, "island", "mainland")
+    scores = ex.fit.cross_validate(ex.fit.akiyama_envelope, spectra, by="zone", folds=2)
+    assert (scores.n_records == 22 - alone.sum()).all()
+
+
 @pytest.mark.parametrize(
     ("events", "folds", "message"),
     [(9, 1, "folds=1"), (1, 5, "too few earthquakes"), (3, 3, "with fold 0 of 3 left out")],

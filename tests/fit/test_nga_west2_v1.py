@@ -46,7 +46,7 @@ def test_it_is_physical_all_through_its_limits(vs30):
         assert (v > 0).all()
         assert (v.diff("magnitude") > 0).all()
         assert (v.diff("rjb") < 0).all()
-    assert (found.v_hysteretic <= found.v_input).all()
+    assert (found.v_hysteretic < found.v_input).all()
     assert (found.v_hysteretic.sel(ductility=1) == 0).all()
 
 
