@@ -1,0 +1,144 @@
+"""Alıcı and Sucuoğlu (2016): the attenuation of input energy, and its ratio to PSV."""
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+
+import energy_xr as ex
+
+from . import figures
+from .evidence import NARROW, Check, estimate, geomean, guard, resting_on
+from .markdown import Section, number, span
+from .sources import G, printed, reference
+
+MODEL, SCALING = ex.models.alici_sucuoglu_2016, ex.models.alici_sucuoglu_2016_scaling
+REFIT_PERIODS = [0.04, 0.1, 0.2, 0.5, 1, 2, 4]
+CASES = xr.Dataset(
+    {"magnitude": ("case", [6, 6.5, 7.5]), "repi": ("case", [50, 20, 30])},
+    {"case": ["Mw 6, 50 km", "Mw 6.5, 20 km", "Mw 7.5, 30 km"]},
+)
+SOFT, STIFF = 300, 500
+
+
+def section() -> Section:
+    elastic = reference()[["v_input", "psv", "pga"]].sel(ductility=1)
+    strong = elastic.sel(record=ex.combine(elastic.pga, "geomean").values >= 0.05 * G)
+    tabled = strong.sel(damping=0.05, period=list(MODEL.declaration.periods))
+    scores = ex.compare(MODEL, tabled).squeeze("model")
+    sigma = MODEL(6.5, 30, SOFT, "strike-slip").v_input_sigma
+    bias = estimate(geomean, np.exp(scores.residual))
+    scatter = estimate(lambda r: r.std("record", ddof=1) / sigma, scores.residual)
+
+    paper = _features(MODEL)
+    refit = estimate(
+        lambda v: _features(ex.fit.one_stage(v, "alici_sucuoglu_2016")),
+        tabled.v_input.sel(period=REFIT_PERIODS),
+    )
+    normal = strong.sel(record=strong.mechanism.str.startswith("normal"))
+    faulting = resting_on(refit.faulting, normal)
+
+    ratio_periods = np.intersect1d(printed("alici_sucuoglu_2016_ratio").period, strong.period)
+    ratio = estimate(
+        lambda s: ex.fit.velocity_ratio(s).coefficients.ratio, strong.sel(period=ratio_periods)
+    )
+    paper_ratio = SCALING(strong.psv.isel(record=0, component=0).sel(period=ratio_periods)).ratio
+    over = ratio / paper_ratio.reset_coords(drop=True)
+    from_01 = over.sel(period=slice(0.1, None))
+    matched, design, misfit = _matched(elastic.sel(damping=0.05))
+
+    checks = [
+        Check.near("The median is unbiased: observed over predicted", bias),
+        Check.near("Scatter: ours over the printed σ", scatter, margin=NARROW),
+        Check.near("The curves: our refit over the paper's, three cases", refit.v / paper.v),
+        Check.between(
+            "Soft soil raises V: soft over stiff in our refit, 1–4 s",
+            refit.soil.sel(period=slice(1, None)),
+            1.35,
+            1.5,
+        ),
+        Check.near("The site factor: our refit's over the paper's", refit.soil / paper.soil),
+        Check.between(
+            "Other faults give more energy than normal ones: V² in our refit", faulting, 1.5, 1.7
+        ),
+        *(
+            Check.near(
+                f"Mean V/PSV at {damping:.0%} damping: ours over the paper's, 0.1–4 s",
+                from_01.sel(damping=damping),
+                margin=NARROW,
+            )
+            for damping in (0.05, 0.02, 0.1)
+        ),
+        Check.near(
+            "Mean V/PSV at 0.04 s: ours over the paper's", over.sel(period=0.04), margin=NARROW
+        ),
+        Check.near(
+            "The scaled NEHRP spectrum predicts matching records: their mean V over it, 0.1–4 s",
+            estimate(lambda v: v.mean("record") / design.v_input, matched),
+        ),
+    ]
+
+    def draw() -> Figure:
+        figure, axes = figures.panels(2, 2)
+        curves = {"median": bias, "scatter": scatter}
+        figures.bands(axes[0], curves, "The published model", "Records over model")
+        cases = {c: (refit.v.sel(case=c), paper.v.sel(case=c)) for c in CASES.case.values}
+        figures.pairs(axes[1], cases, "Our one-stage refit", "V (m/s)", log=True)
+        ratios = {
+            f"{z:.0%} damping": (ratio.sel(damping=z), paper_ratio.sel(damping=z))
+            for z in ratio.damping.values
+        }
+        figures.pairs(axes[2], ratios, "Mean ratio", "V / PSV")
+        axes[3].plot(matched.period, matched.transpose("period", ...), color="0.8", linewidth=0.6)
+        mean = {"mean of the scaled records": (matched.mean("record"), design.v_input)}
+        figures.pairs(axes[3], mean, "Records that match NEHRP's PSV", "V (m/s)")
+        return figure
+
+    ours_gain, paper_gain = (
+        r.sel(damping=0.1, period=4) / r.sel(damping=0.02, period=4)
+        for r in (ratio.sel(bound="value"), paper_ratio)
+    )
+    return Section(
+        "Alıcı and Sucuoğlu (2016)",
+        f"""V is elastic `v_input`, as a geometric mean, from 0.04 to 4 s, on the records with a
+        PGA of 0.05 g or more.
+        The paper also drew on NGA, so many of these are probably its own. The refit is
+        `ex.fit.one_stage`, and its cases are strike-slip on soft soil. For the design spectrum,
+        `ex.select` matched the mean PSV of {matched.sizes["record"]} records to NEHRP 2015 (class
+        C, S_S 1.5 g, S_1 0.6 g) within {misfit:.0%}, without looking at their energy.""",
+        checks,
+        [
+            f"""The paper gives no base or unit for its equation. The first row tests our reading,
+            log₁₀ of m/s. The residuals part into τ = {span(scores.tau)} between earthquakes and
+            φ = {span(scores.phi)} within them, in natural logarithms.""",
+            guard(
+                ours_gain > NARROW * paper_gain,
+                f"""At long periods V/PSV depends on damping more than the paper's table says. At
+                4 s, going from 2% to 10% multiplies it by {number(ours_gain)} in our records, and
+                by {number(paper_gain)} in the table.""",
+            ),
+        ],
+        draw,
+        "Bias and scatter, the refit, V/PSV, and the scaled NEHRP spectrum",
+    )
+
+
+def _features(model: ex.fit.FittedModel) -> xr.Dataset:
+    """A model's curves, and its factors for soil (on V) and for faulting (on energy)."""
+
+    def v(vs30: float, mechanism: str) -> xr.DataArray:
+        found = model(CASES.magnitude, CASES.repi, vs30, mechanism, period=REFIT_PERIODS)
+        return found.v_input.reset_coords(drop=True)
+
+    base = v(SOFT, "strike-slip")
+    faulting = base * v(SOFT, "reverse") / v(SOFT, "normal") ** 2
+    factors = xr.Dataset({"soil": base / v(STIFF, "strike-slip"), "faulting": faulting})
+    return factors.isel(case=0, drop=True).assign(v=base)
+
+
+def _matched(spectra: xr.Dataset) -> tuple[xr.DataArray, xr.Dataset, float]:
+    """V of records scaled to a code's PSV, the code's V by the paper, and the misfit in PSV."""
+    periods = spectra.period.sel(period=slice(0.1, 4))
+    code = ex.models.nehrp_2015(1.5, 0.6, "C", period=periods.values)
+    chosen = ex.select(spectra, code.psv, count=20, max_per_event=3, average="mean")
+    v = ex.combine(spectra.v_input, "geomean").sel(record=chosen.record.values, period=periods)
+    return v * chosen.scale_factor, SCALING(code.psv), float(chosen.worst_misfit)

@@ -1,0 +1,146 @@
+"""López-Almansa, Yazgan and Benavent-Climent (2012): design input-energy spectra for Turkey."""
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+
+import energy_xr as ex
+
+from . import figures
+from .evidence import LEAST_RECORDS, Check, by_case, estimate, geomean, guard
+from .markdown import Section, count, number, span, table
+from .sources import G, printed, reference
+
+MODEL = ex.models.lopez_almansa_2012
+LEVELS = ["median", "characteristic"]
+GROUPS = {
+    "stiff, impulsive": ("stiff", True),
+    "stiff, vibratory": ("stiff", False),
+    "soft, impulsive": ("soft", True),
+    "soft, vibratory": ("soft", False),
+}
+#: The plateaus of the paper's own records in m/s, at each level, before it raised three groups.
+OWN_PLATEAUS = dict(
+    zip(GROUPS, ["0.56, 0.93", "0.17, 0.22", "2.55, 3.95", "0.69, 1.04"], strict=True)
+)
+SHAPE = {"t_c": "T_C", "normalised_plateau": "Plateau over the norm", "exponent": "Exponent"}
+
+
+def section() -> Section:
+    sets = {"NGA": _classified("nga_west2"), "Samos": _classified("samos_2020")}
+    nga, samos = sets.values()
+    derived = by_case({group: estimate(_derived, _members(nga, group)) for group in GROUPS})
+    table_rows = printed("lopez_almansa_2012").query("ms_above_5_5")
+    by_group = table_rows.set_index(["soil", "impulsive", "level"]).to_xarray()
+    paper = xr.concat(
+        [by_group.sel(soil=s, impulsive=i, drop=True) for s, i in GROUPS.values()], derived.case
+    )
+
+    covered = by_case({group: _covered(_members(nga, group)) for group in GROUPS})
+    claim = "The characteristic spectra cover {}: share of records below them"
+    checks = [
+        Check.above(claim.format("NGA up to 1 s"), covered.sel(period=slice(1)), 0.95),
+        Check.above(claim.format("NGA at 2 and 4 s"), covered.sel(period=[2, 4]), 0.95),
+        Check.above(claim.format("Samos"), _covered(samos), 0.95),
+        *(
+            Check.near(
+                f"{label}, {level} level: NGA over the paper's",
+                (derived[name] / paper[name]).sel(level=level),
+            )
+            for name, label in SHAPE.items()
+            for level in LEVELS
+        ),
+    ]
+
+    def row(group: str) -> list[str]:
+        ours, turkish = derived.sel(case=group, bound="value"), _members(samos, group)
+        design = paper.v_max_cm_s.sel(case=group, level=LEVELS) / 100
+        few = turkish.sizes["record"] < LEAST_RECORDS
+        return [
+            group,
+            ", ".join(map(number, design)),
+            OWN_PLATEAUS[group],
+            f"{', '.join(map(number, ours.v_max))} ({count(ours)})",
+            f"{'too few' if few else ', '.join(map(number, _derived(turkish).v_max))} "
+            f"({turkish.sizes['record']})",
+        ]
+
+    def draw() -> Figure:
+        figure, axes = figures.panels(2, 2)
+        for ax, (group, (soil, impulsive)) in zip(axes, GROUPS.items(), strict=True):
+            for name, v in sets.items():
+                # Without its coordinates, which would lengthen the legend.
+                members = _members(v, group).reset_coords(drop=True)
+                if members.sizes["record"] > 1:
+                    band = (5, 95) if members.sizes["record"] >= 20 else None
+                    ex.plot.spectra(members, percentiles=band, label=name, ax=ax)
+            for level, dashes in zip(LEVELS, ("--", ":"), strict=True):
+                curve = MODEL(soil, 6.5, impulsive, level=level, period=nga.period.values).v_input
+                ax.plot(curve.period, curve, dashes, color="black", label=f"paper, {level}")
+            ax.set_ylim(0, 1.6 * curve.max().item())  # room for the legend
+            figures.finish(ax, group.capitalize(), "V (m/s)")
+        return figure
+
+    plateau = slice(0.6, 1.6)
+    over = {name: (v / _design(v, "median")).sel(period=plateau) for name, v in sets.items()}
+    recorded = {name: geomean(ratio).mean() for name, ratio in over.items()}
+    scaled = {name: geomean(ratio * 0.4 / ratio.peak_g).mean() for name, ratio in over.items()}
+    return Section(
+        "López-Almansa, Yazgan and Benavent-Climent (2012)",
+        f"""V is elastic `v_input` at 10% damping, by SRSS, up to 4 s, on stiff and soft soil.
+        Mw stands in for Ms, and only magnitudes above 5.5 are tested. A record is impulsive if the
+        geometric mean of its two Manfredi indices is 10 or less, and otherwise vibratory. Our
+        shapes come from `ex.fit.design_spectrum` on all of a group's records, where the paper left
+        out its weakest. It had {paper.n_records.min():.0f} to {paper.n_records.max():.0f} records a
+        group, so its shapes are less certain than ours. Samos is Turkish, but it is one earthquake,
+        recorded {samos.repi.min():.0f} km or more from the epicentre.""",
+        checks,
+        [
+            guard(
+                max(recorded.values()) < 0.5,
+                f"""On the plateau, covering these records is an easy test: the spectra are for 0.4
+                g, and most records are far weaker. From 0.6 to 1.6 s, the NGA records are typically
+                {number(recorded["NGA"])} of the median spectrum, and the Samos records
+                {number(recorded["Samos"])}. Scaled to a PGA of 0.4 g in the larger component,
+                they are {number(scaled["NGA"])} and {number(scaled["Samos"])} of it.""",
+            )
+            + f""" The Samos PGAs are only {span(samos.peak_g)} g, so that scaling is a long reach.
+            These are the plateaus in m/s, as recorded, at the median and characteristic levels:""",
+            table(
+                ["group", "design spectrum", "paper's records", "NGA (n)", "Samos (records)"],
+                map(row, GROUPS),
+            ),
+        ],
+        draw,
+        "The NGA and Samos records, as recorded, under the design spectra for 0.4 g",
+    )
+
+
+def _classified(name: str) -> xr.DataArray:
+    spectra = reference(name).sel(damping=0.1, ductility=1, period=slice(4))
+    index = np.sqrt(spectra.manfredi_index.prod("component"))
+    v = ex.combine(spectra.v_input, "srss").assign_coords(
+        soil=ex.models.lopez_almansa_soil(spectra.vs30),
+        impulsive=ex.models.is_impulsive(index),
+        peak_g=spectra.pga.max("component") / G,
+    )
+    return v.sel(record=v.soil.isin(["stiff", "soft"]) & (v.magnitude > 5.5))
+
+
+def _members(v: xr.DataArray, group: str) -> xr.DataArray:
+    soil, impulsive = GROUPS[group]
+    return v.sel(record=(v.soil == soil) & (v.impulsive == impulsive))
+
+
+def _design(v: xr.DataArray, level: str) -> xr.DataArray:
+    return MODEL(v.soil, v.magnitude, v.impulsive, level=level, period=v.period).v_input
+
+
+def _covered(v: xr.DataArray) -> xr.DataArray:
+    v = v.sel(period=[0.2, 0.5, 1, 2, 4])
+    below = v <= _design(v, "characteristic")
+    return estimate(lambda each: each.mean("record"), below, log=False).clip(0, 1)
+
+
+def _derived(v: xr.DataArray) -> xr.Dataset:
+    return ex.fit.design_spectrum(v).coefficients[[*SHAPE, "v_max"]]

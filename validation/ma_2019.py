@@ -1,0 +1,168 @@
+"""Ma, Gu and Sun (2019): design hysteretic-energy spectra for the Chinese site classes."""
+
+import warnings
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+
+import energy_xr as ex
+from energy_xr.models._ma_2019 import corrections
+from energy_xr.plot._style import log_axis
+
+from . import figures
+from .evidence import LEAST_EVENTS, LEAST_RECORDS, NARROW, Check, by_case, estimate, geomean, guard
+from .markdown import Section, count, interval, number, table
+from .sources import G, hardening_check, printed, reference
+
+SHAPE = ["v_max", "t1", "t2", "gamma1"]
+EXPONENT_MARGIN = 0.03  # which moves the spectrum by under 10% at 20 times T₂
+
+
+def section() -> Section:
+    v = scaled_spectra()
+    factors = estimate(_corrections, v, log=False)
+
+    paper = printed("ma_2019").set_index(["site_class", "group"])
+    paper = paper.rename(columns={"v_max_m_s": "v_max"})
+    members, curves = {}, {}
+    for key in paper.index:
+        held = _members(v.sel(damping=0.05, ductility=2), *key)
+        if held.sizes["record"] >= LEAST_RECORDS and np.unique(held.event).size >= LEAST_EVENTS:
+            name = "{}-{}".format(*key)
+            members[name], curves[name] = (
+                held,
+                ex.models.ma_2019(*key, period=v.period).v_hysteretic,
+            )
+    paper.index = paper.index.map(lambda key: "{}-{}".format(*key)).rename("case")
+    published = paper.loc[list(members)].to_xarray()
+    shapes = by_case({name: estimate(_shape, held) for name, held in members.items()})
+    areas = by_case({name: estimate(_area, held) for name, held in members.items()})
+    level = areas / xr.DataArray([c.integrate("period") for c in curves.values()], [areas.case])
+
+    checks = []
+    for damping in (0.02, 0.1):
+        eta2, _, shift = corrections(damping, 2)
+        ours = factors.sel(damping=damping)
+        low, high = shift - EXPONENT_MARGIN, shift + EXPONENT_MARGIN
+        checks += [
+            Check.near(f"Damping factor η₂ at {damping:.0%}", ours.eta2, eta2, NARROW),
+            Check(
+                f"Change of the exponent γ at {damping:.0%}",
+                f"{number(shift)} ({number(low)} to {number(high)})",
+                (low, high),
+                ours["shift"],
+            ),
+        ]
+    for mu in (4, 6):
+        claim, r = f"Ductility factor R at μ = {mu}", corrections(0.05, mu)[1]
+        checks.append(Check.near(claim, factors.r.sel(ductility=mu), r, NARROW))
+    checks += [
+        Check.near("V is steady above μ = 4: R at 6 over R at 4", factors.steady, margin=NARROW),
+        hardening_check("v_hysteretic", "V"),
+        Check.near("Group spectra: the area under our mean over that under the paper's", level),
+        Check.near("Corner period T₁: ours over the paper's", shapes.t1 / published.t1),
+        Check.near("Corner period T₂: ours over the paper's", shapes.t2 / published.t2),
+    ]
+
+    paper_rise = corrections(0.05, 6)[1] / corrections(0.05, 4)[1]
+    t_g, peaks = reference().characteristic_period, reference().pgv / reference().pga
+    slope = estimate(geomean, t_g / peaks)
+    correlation = xr.corr(np.log(t_g), np.log(peaks))
+    shortcut = slope.sel(bound="value").item() * peaks.sel(record=v.record.values)
+    moved = float((ex.models.chinese_group(v.site_class, shortcut) != v.group).mean())
+
+    def draw() -> Figure:
+        figure, axes = figures.panels(1, 3)
+        for ax, is_ii in zip(axes, (True, False), strict=False):
+            shown = [name for name in members if name.startswith("II-") == is_ii]
+            pairs = {name: (_mean(members[name]), curves[name]) for name in shown}
+            figures.pairs(ax, pairs, "Class II" if is_ii else "Other classes", "Mean V (m/s)")
+        ends = np.array([peaks.min(), peaks.max()])
+        axes[2].plot(peaks.values.ravel(), t_g.values.ravel(), ".", markersize=2)
+        label = f"{number(slope[0])} PGV/PGA"
+        axes[2].plot(ends, slope[0].item() * ends, color="black", linewidth=1, label=label)
+        axes[2].set_xlabel("PGV / PGA (s)")
+        log_axis(axes[2].xaxis)
+        log_axis(axes[2].yaxis)
+        figures.finish(axes[2], "Characteristic period", "$T_g$ (s)")
+        return figure
+
+    def row(name: str) -> list[str]:
+        ours, theirs = shapes.sel(case=name, bound="value"), published.sel(case=name)
+        cells = [f"{number(ours[key])} / {number(theirs[key])}" for key in SHAPE]
+        if ours.t2 >= v.period[-2]:
+            cells[2:] = [f"none / {number(theirs[key])}" for key in SHAPE[2:]]
+        return [name, count(ours), interval(level.sel(case=name)), *cells]
+
+    return Section(
+        "Ma, Gu and Sun (2019)",
+        f"""V is the mean `v_hysteretic` of single components beyond 30 km (Rrup), each scaled to
+        0.2 g. `ex.fit.three_segment` measures the corrections on all of them together, and fits
+        each group's shape. Our site classes come from Vs30 alone, where the Chinese code also needs
+        the depth of soil, and our groups from our own reading of T_g. So a group that differs may
+        hold other records than the paper meant. {len(members)} of its {len(paper)} groups have
+        enough records to test. For the change of γ we accept ±{EXPONENT_MARGIN}.""",
+        checks,
+        [
+            guard(
+                factors.steady.sel(bound="high") < paper_rise,
+                f"""The paper's formula for R rises by {paper_rise - 1:.0%} from μ = 4 to 6, though
+                its text has V steady there. Our records side with the text. """,
+            )
+            + """Each group's shape follows, as ours / the paper's. "None" marks a mean spectrum
+            that has not begun to fall by 6 s.""",
+            table(
+                ["class-group", "n", "area ratio", "V_max (m/s)", "T₁ (s)", "T₂ (s)", "γ₁"],
+                map(row, members),
+            ),
+            guard(
+                correlation > 0.8,
+                f"""T_g, which we take from the peaks of PSV and Sa, follows PGV/PGA closely: their
+                logarithms correlate at {number(correlation)} over all {t_g.size} components, and
+                T_g is {interval(slope)} times PGV/PGA. Even so, using that product as T_g would
+                move {moved:.0%} of the components beyond 30 km to another group.""",
+            ),
+        ],
+        draw,
+        "Mean spectra of the groups at 0.2 g, and T_g against PGV/PGA",
+    )
+
+
+def scaled_spectra() -> xr.DataArray:
+    """V beyond 30 km at 0.2 g, with each component's class and group."""
+    far = reference().sel(record=reference().rrup > 30, period=slice(6), ductility=[2, 4, 6])
+    site = ex.models.chinese_class(far.vs30)
+    group = ex.models.chinese_group(site, far.characteristic_period)
+    v = (far.v_hysteretic * 0.2 * G / far.pga).rename("v_hysteretic")
+    return v.assign_coords(site_class=site, group=group, pga_g=0.2)
+
+
+def _members(v: xr.DataArray, site: str, group: int) -> xr.DataArray:
+    """A record's two components may fall in different groups: the other is left as NaN."""
+    return v.where((v.site_class == site) & (v.group == group)).dropna("record", how="all")
+
+
+def _mean(v: xr.DataArray) -> xr.DataArray:
+    return v.mean(["record", "component"])
+
+
+def _fitted(v: xr.DataArray) -> xr.Dataset:
+    with warnings.catch_warnings():
+        # The table of shapes marks these.
+        warnings.filterwarnings("ignore", ".*a corner lies at the edge", ex.fit.FitWarning)
+        return ex.fit.three_segment(v).coefficients
+
+
+def _shape(v: xr.DataArray) -> xr.Dataset:
+    return _fitted(v)[SHAPE]
+
+
+def _area(v: xr.DataArray) -> xr.DataArray:
+    return _mean(v).integrate("period")
+
+
+def _corrections(v: xr.DataArray) -> xr.Dataset:
+    found = _fitted(v)
+    steady = found.r.sel(ductility=6, drop=True) / found.r.sel(ductility=4, drop=True)
+    return found[["eta2", "r"]].assign(shift=found.gamma - found.gamma1, steady=steady)

@@ -1,0 +1,41 @@
+"""The records and the printed tables that the sections draw on."""
+
+from functools import cache
+from importlib.resources import files
+
+import pandas as pd
+import xarray as xr
+
+import energy_xr as ex
+
+from .evidence import NARROW, Check, estimate, geomean
+
+VERSION = 1
+G = 9.80665
+#: Where Chou and Uang's curves are compared: few enough periods to refit ten times over.
+PERIODS = [0.1, 0.2, 0.3, 0.5, 0.7, 1, 1.5, 2, 3]
+
+
+@cache
+def reference(name: str = "nga_west2") -> xr.Dataset:
+    return ex.reference(name, version=VERSION)
+
+
+def printed(paper: str) -> pd.DataFrame:
+    """The package's copy of a paper's table."""
+    with (files("energy_xr.models") / f"_{paper}.csv").open(encoding="utf-8") as table:
+        return pd.read_csv(table, comment="#")
+
+
+def hardening_check(quantity: str, symbol: str) -> Check:
+    """No archive has hardening, so this is computed, on the example's horizontals."""
+    spectra = _with_hardening()[quantity]
+    ours = estimate(geomean, spectra.sel(hardening=0.05) / spectra.sel(hardening=0))
+    claim = f"Hardening matters little: {symbol} at 5% over none, μ = 2–6, 0.1–3 s"
+    return Check.near(claim, ours, margin=NARROW, least_records=spectra.sizes["record"])
+
+
+@cache
+def _with_hardening() -> xr.Dataset:
+    records = ex.example().sel(component=["H1", "H2"])
+    return ex.spectra(records, PERIODS, ductility=[2, 4, 6], hardening=[0, 0.05])
