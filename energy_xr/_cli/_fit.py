@@ -12,10 +12,11 @@ import xarray as xr
 
 from .. import fit
 from .._compare import compare
-from .._compare._observed import checked, quantity_of
+from .._compare._observed import checked
 from .._datasets import reference
 from .._errors import ExtrapolationWarning, listing
 from .._storage import check_destination, open_netcdf, save_csv, tidy
+from ..fit._observed import derived
 from ..models._inputs import positions
 from . import _figures
 from ._columns import aligned, cell
@@ -155,7 +156,7 @@ def _observed(spectra: xr.Dataset, args: argparse.Namespace) -> xr.Dataset | xr.
     # Measures of whole records may be inputs of a form, and groups or scales of a shape.
     measures = [name for name in spectra if "period" not in spectra[name].dims]
     quantity = args.quantity or "v_input"
-    observed = quantity_of(spectra.set_coords(set(measures) - {quantity}), quantity)
+    observed = derived(spectra.set_coords(set(measures) - {quantity}), quantity)
     if quantity in _ONLY_IF_YIELDING and "ductility" in observed.dims and not args.ductility:
         yielding = observed["ductility"].values > 1
         observed = observed.isel(ductility=yielding) if yielding.any() else observed

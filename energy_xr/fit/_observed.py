@@ -7,8 +7,9 @@ import numpy as np
 import xarray as xr
 
 from .._arguments import require
-from .._compare._observed import by_rule
+from .._compare._observed import by_rule, quantity_of
 from .._errors import listing, warn
+from .._quantities import attributes
 from .._records import COMPONENTS, HORIZONTALS
 from .._units import in_si
 from ..models._categories import is_missing
@@ -43,6 +44,11 @@ def spectrum(observed: Any, name: str | None = None, *, dims: tuple[str, ...] = 
         if dim in observed.dims:
             observed = _in_order(observed, dim)
     return observed
+
+
+def derived(observed: xr.Dataset, name: str, **wanted: float) -> xr.DataArray:
+    """A variable of `observed`, or one that follows from it, in SI units and labelled so."""
+    return quantity_of(observed, name, wanted).assign_attrs(attributes(name))
 
 
 def _in_order(observed: xr.DataArray, dim: str) -> xr.DataArray:

@@ -120,6 +120,13 @@ def test_every_model_is_compared_plotted_and_saved(derive, spectra, tmp_path):
         assert ex.plot.model(predicted, ax=Figure().subplots()).lines
 
 
+@pytest.mark.parametrize("derive", [ex.fit.velocity_ratio, ex.fit.max_energy])
+def test_an_energy_stands_for_its_velocity_and_units_are_converted(derive, spectra):
+    other = spectra[["input_energy", "v_peak_input"]]
+    other["psv"] = (spectra.psv * 100).assign_attrs(units="cm/s")
+    xr.testing.assert_allclose(derive(other).coefficients, derive(spectra).coefficients)
+
+
 @pytest.mark.parametrize(
     ("name", "arguments", "expected"),
     [
