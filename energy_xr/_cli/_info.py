@@ -24,7 +24,7 @@ def main(parser: argparse.ArgumentParser, argv: Sequence[str]) -> None:
     _processing.add_options(parser)
     args = parser.parse_intermixed_args(argv)
     if args.output:
-        check_output(args.output)
+        _reading.check_not_an_input(check_output(args.output), args)
     if args.plot:
         _figures.check(args.plot)
 

@@ -1,6 +1,8 @@
 """The options that name records and say how to read them, for every command that takes files."""
 
 import argparse
+import warnings
+from pathlib import Path
 from typing import Any
 
 import xarray as xr
@@ -44,6 +46,29 @@ def read_arguments(args: argparse.Namespace) -> dict[str, Any]:
         other = "files" if args.files else f"--{next(iter(given))}"
         raise ValueError(f"--example uses the built-in records, so it cannot go with {other}")
     return given | {"on_error": "warn" if args.keep_going else "raise"}
+
+
+def check_not_an_input(output: Path, args: argparse.Namespace) -> None:
+    """Refuse to write over a file that the options name, or records that a folder may hold."""
+    names = filter(None, [*args.files, args.metadata, args.inventory])
+    files = (Path(name).expanduser() for name in names)
+    if output.exists() and any(file.exists() and output.samefile(file) for file in files):
+        raise ValueError(f"{output} is one of the inputs: choose another output")
+    if output.exists() and _holds_records(output, args):
+        raise ValueError(
+            f"{output} holds records, and may be one of the inputs: choose another output"
+        )
+
+
+def _holds_records(file: Path, args: argparse.Namespace) -> bool:
+    arguments = read_arguments(args) | {"metadata": None}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        try:
+            _formats.read(file, **arguments, progress=False)
+        except ValueError:
+            return False
+    return True
 
 
 def load(args: argparse.Namespace, **more: Any) -> xr.Dataset:

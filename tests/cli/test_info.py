@@ -75,3 +75,24 @@ def test_steps_run_in_their_documented_order(example):
     steps = _processing.steps(args)
     assert json.loads(json.dumps(steps, allow_nan=False)) == steps
     assert _processing.steps(parser.parse_args([])) == {}
+
+
+@pytest.mark.parametrize("given", ["motion.csv", ".", "m*.csv"])
+@pytest.mark.parametrize("name", ["motion.csv", "table.csv"])
+def test_an_input_is_never_written_over(cli, tmp_path, name, given):
+    files = {
+        "motion.csv": "t,a (g)\n0,0\n0.01,0.1\n0.02,0\n",
+        "table.csv": "record,vs30\nmotion,300\n",
+    }
+    for file, text in files.items():
+        (tmp_path / file).write_text(text)
+    motion, table, output = (str(tmp_path / file) for file in (given, "table.csv", name))
+    status, _, errors = cli("info", motion, "--metadata", table, "-o", output)
+    assert status == 1
+    assert "one of the inputs" in errors
+    assert (tmp_path / name).read_text() == files[name]
+
+
+@pytest.mark.parametrize("name", ["info.csv", "info.nc"])
+def test_an_earlier_result_is_replaced(cli, tmp_path, name):
+    assert [cli("info", "--example", "-o", str(tmp_path / name))[0] for _ in range(2)] == [0, 0]
