@@ -41,6 +41,7 @@ class Content:
     code_page: str | None = None
     beside: Callable[[str], Iterable["Content"]] = lambda suffix: ()
     passed_over: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)  # about the whole file, to follow its name
 
     @cached_property
     def text(self) -> str:

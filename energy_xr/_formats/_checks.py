@@ -4,7 +4,8 @@ import numpy as np
 
 from .._arguments import Floats
 from .._quantities import G
-from ._channel import Channel
+from ._channel import Channel, Content
+from ._headers import find
 
 _PEAK_DOUBT, _PEAK_REFUSAL = 0.005, 0.05  # misfit beyond the header's rounding
 _LARGEST_PEAK, _SMALLEST_PEAK = 5 * G, 1e-7 * G  # the largest on record is about 4 g
@@ -17,6 +18,13 @@ _BOW = 1.8  # mean velocity over its standard deviation: 2.2 for a parabola, 1.4
 UNPROCESSED = "looks unprocessed (see ex.process.baseline and ex.process.bandpass)"
 IMPLAUSIBLE = "has an implausible peak (check its units)"
 UNLIKE_HEADER = "does not quite have the peak that its header states"
+FEW_CHANNELS = "holds fewer channels than its recorder has, and may be truncated"
+
+
+def check_channel_count(content: Content, found: int) -> None:
+    """For CSMIP and COSMOS, which also publish each channel in a file of its own."""
+    if 1 < found < int(find(r"\( *(\d{1,3}) +cha?ns of", content.head) or 0):
+        content.doubts.append(FEW_CHANNELS)
 
 
 def check_peak(channel: Channel, where: str) -> None:

@@ -10,6 +10,7 @@ from .._quantities import G
 from .._units import parse_units
 from . import _headers as headers
 from ._channel import Channel, Content, Options, Peak, not_acceleration
+from ._checks import check_channel_count
 from ._headers import find
 from ._numbers import check_length, numbers
 
@@ -42,6 +43,7 @@ def read(content: Content, options: Options) -> list[Channel]:
     kept = [block for block in parsed if not block.other_quantity()]
     if not kept:
         raise not_acceleration(parsed[0].other_quantity())
+    check_channel_count(content, len(kept))
     others = {block.sensor for block in parsed} - {block.sensor for block in kept}
     content.passed_over.extend(sorted(others))
     return [block.channel(options) for block in kept]

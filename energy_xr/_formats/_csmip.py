@@ -4,6 +4,7 @@ import re
 
 from . import _headers as headers
 from ._channel import HEAD_BYTES, Channel, Content, Options, not_acceleration
+from ._checks import check_channel_count
 from ._headers import NUMBER, find
 from ._numbers import check_length, numbers
 
@@ -29,6 +30,7 @@ def read(content: Content, options: Options) -> list[Channel]:
             f"it is truncated: channel {len(blocks) + 1} lacks its closing '/&' line. "
             "Get the file again"
         )
+    check_channel_count(content, len(blocks))
     return [_channel(block.lstrip(), options) for block in blocks]
 
 

@@ -6,6 +6,7 @@ from datetime import datetime
 
 from . import _headers as headers
 from ._channel import Channel, Content, Options
+from ._checks import FEW_CHANNELS
 from ._headers import NUMBER, find
 from ._numbers import check_count, check_length, numbers
 
@@ -23,7 +24,10 @@ def matches(content: Content) -> bool:
 
 
 def read(content: Content, options: Options) -> list[Channel]:
-    return [_channel(block, options) for block in _BLOCK_START.split(content.text) if block.strip()]
+    blocks = [block for block in _BLOCK_START.split(content.text) if block.strip()]
+    if len(blocks) < 3:
+        content.doubts.append(FEW_CHANNELS)
+    return [_channel(block, options) for block in blocks]
 
 
 def _channel(block: str, options: Options) -> Channel:

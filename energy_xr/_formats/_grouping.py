@@ -182,7 +182,8 @@ def _fit(items: list[Found]) -> bool:
     if first.channel.component == second.channel.component != "H":
         return False
     if first.origin == second.origin:
-        return not (first.channel.record and first.channel.label == second.channel.label != "")
+        labelled = first.channel.record and first.channel.label and second.channel.label
+        return not labelled or _differ(first, second)
     return "H" not in (first.channel.component, second.channel.component) or _differ(first, second)
 
 

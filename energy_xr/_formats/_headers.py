@@ -45,8 +45,8 @@ def split_at_numbers(text: str, *, most: int = 200) -> tuple[list[str], str]:
 
 
 def key_values(lines: Iterable[str]) -> dict[str, str]:
-    """The `key: value` lines, with their keys in capitals."""
-    pairs = (line.partition(":") for line in lines)
+    """The `key: value` lines, with their keys in capitals and a lone number's comma as a point."""
+    pairs = (re.sub(r"(: *-?\d+),(\d+ *)$", r"\1.\2", line).partition(":") for line in lines)
     return {" ".join(key.upper().split()): value.strip() for key, colon, value in pairs if colon}
 
 

@@ -165,6 +165,8 @@ class _Scan:
             return
         self.seen.add((source.filename, file.digest))
         self.notices.leave_out(content.passed_over, source.shown)
+        for doubt in content.doubts:
+            self.notices.doubt(source.shown, doubt)
         for position, channel in enumerate(channels):
             which = f" channel {channel.label or position + 1}" if len(channels) > 1 else ""
             self.notices.inspect(source.shown + which, channel)

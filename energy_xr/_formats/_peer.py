@@ -12,15 +12,18 @@ from ._numbers import check_count, check_length, numbers
 TITLE = "PEER AT2"
 
 _FLAGS = re.IGNORECASE | re.MULTILINE
+_IS = r"[ \t]*+[=:]?[ \t,]*+"
 _COUNT_LINES = (
-    re.compile(rf"\bNPTS *[=:]? *(?P<n>\d{{1,12}})[ \t,;]+DT *[=:]? *(?P<dt>{NUMBER}).*", _FLAGS),
-    re.compile(rf"^[ \t]*(?P<n>\d{{1,12}})[ \t,]+(?P<dt>{NUMBER})[ \t,]+NPTS[ ,]+DT.*", _FLAGS),
+    re.compile(rf"\bNPTS{_IS}(?P<n>\d{{1,12}})[ \t,;]+DT{_IS}(?P<dt>{NUMBER}).*", _FLAGS),
+    re.compile(rf"^[ \t]*(?P<n>\d{{1,12}})[ \t,]+(?P<dt>{NUMBER})[ \t,]+NPTS[ \t,]+DT.*", _FLAGS),
 )
+_NO_PLAIN_STEP = re.compile(r"d[-+]?\d|[ \t]*+(/ *\d|[x×*] *\d|ms|milli|hz)", re.IGNORECASE)
 _BANNER = re.compile(r"(PEER|PACIFIC ENGINEERING)\b.*STRONG.MOTION", re.IGNORECASE)
 _DATE = re.compile(r"\d{1,2}/ ?\d{1,2}/\d{2,4}|\b[A-Z]{3,9}\.? \d{1,2}, ?\d{4}", re.IGNORECASE)
 _CLOCK = re.compile(r"[ ,]*(\d\d?:\d\d(:\d\d)?)(?= *,)|[^,]*")
 _TIME_SERIES = re.compile(r"time (series|history)", re.IGNORECASE)
-_UNIT = r"\bunits?\b(?: +(?:of|are|is|in)\b| *[=:])? *[(\[]?([^\s,;()\[\]]+)"
+_MULTIPLE = r"(?: *[x×*] *[\d.]\S*)?"  # part of the unit, so that `G x 10` does not pass for G
+_UNIT = rf"\bunits?\b(?: +(?:of|are|is|in)\b| *[=:])? *[(\[]?([^\s,;()\[\]]+{_MULTIPLE})"
 _RSN = re.compile(r"(NGAsub[._]?)?RSN_?(\d+)", re.IGNORECASE)
 _ROW = 8  # values in the longest usual row
 
@@ -36,7 +39,12 @@ def read(content: Content, options: Options) -> list[Channel]:
     line = _count_line(content.text[:HEAD_BYTES])
     if line is None:
         raise missing("NPTS and DT")
-    header = [row.strip()[:300] for row in content.text[: line.start()].split("\n") if row.strip()]
+    if _NO_PLAIN_STEP.match(content.text, line.end("dt")):
+        raise ValueError(
+            f"the step in {line[0].strip()!r:.50} is no plain number of seconds. Mend it"
+        )
+    rows = content.text[: line.start()].replace("\t", " ").split("\n")
+    header = [row.strip()[:300] for row in rows if row.strip()]
     title = _title(header)
     notes = [row for row in header if row != title]
     factor = options.factor(_unit(notes))
@@ -88,7 +96,8 @@ def _unit(notes: list[str]) -> str:
     quantity = find(r"^\W*(?:\w+ )?(acceleration|velocity|displacement)", text).lower()
     if quantity not in ("", "acceleration"):
         raise not_acceleration(quantity)
-    unit = find(_UNIT, text).rstrip(".") or find(r"^\W*accel[\w ]* (?:in |[(\[])([\w/^²*]+)", text)
+    unit = find(_UNIT, text).rstrip('."')
+    unit = unit or find(r"^\W*accel[\w ]* (?:in |[(\[])([\w/^²*]+)", text)
     if re.fullmatch(r"(cm|mm|m|in)(/s(ec)?)?", unit, re.IGNORECASE):
         raise not_acceleration(f"{'velocity' if '/' in unit else 'displacement'} in {unit}")
     return unit
@@ -99,6 +108,8 @@ def _values(body: str, count: int) -> Floats:
     start = body.rfind("\n", 0, len(body.rstrip())) + 1
     if find(r"\A[^\d\n]*\b(end)\b[^\d\n]*\Z", body[start:].strip()[:200]):
         body = body[:start]
+    if "." in body:  # a spreadsheet puts commas between the values, or after them
+        body = body.replace(",", " ")
     values = numbers(body)
     if count < values.size < count + _ROW and not values[count:].any():
         last_row = body.rstrip()[-400:].rpartition("\n")[2]

@@ -15,7 +15,7 @@ from . import _text_header as header
 from ._channel import Channel, Content, Options, not_acceleration
 from ._export_styles import parse_column_name
 from ._headers import find
-from ._labels import named_quantity
+from ._labels import component_of, named_quantity
 from ._numbers import check_count
 from ._text_cells import Table, holds_numbers, split_table
 from ._text_columns import (
@@ -42,6 +42,8 @@ def matches(content: Content) -> bool:
 
 def read(content: Content, options: Options) -> list[Channel]:
     channels = read_table(content.text, options, content.filename, content.passed_over)
+    if any(_lost_its_exponent(content.text, channel.values) for channel in channels):
+        raise ValueError("it is truncated in the middle of its last value. Get the file again")
     if (written := parse_column_name(content.filename)) and len(channels) == 1:
         name = written.component
         return [replace(channels[0], record=written.record, component=name, label=name)]
@@ -98,7 +100,28 @@ def read_table(text: str, options: Options, filename: str, passed_over: list[str
                 RecordWarning,
             )
         return [replace(c, component=name) for c, name in zip(channels, COMPONENTS, strict=True)]
+    if not layout and _is_doubtful_pair([channel.label for channel in channels]):
+        warn(
+            f"{filename}: its columns {channels[0].label!r} and {channels[1].label!r} name no "
+            "directions, and are taken as H1 and H2 of one record. Confirm it with "
+            "layout='components', or give each record a file",
+            RecordWarning,
+        )
     return channels
+
+
+def _is_doubtful_pair(titles: list[str]) -> bool:
+    """Whether two titles may be two records, as `Kobe` and `Chi-Chi` are and `a1` and `a2` not."""
+    unlike = len({re.sub(r"\d+", "", title) for title in titles}) > 1
+    return len(titles) == 2 and unlike and not any(map(component_of, titles))
+
+
+def _lost_its_exponent(text: str, values: Floats) -> bool:
+    """Whether the text stops short of an exponent, which leaves the last sample far too large."""
+    tail = text[-400:]
+    if not re.search(r"\d[ed]-\d", tail, re.I) or re.search(r"(\s|[ed]-0*[1-9]\d*)\Z", tail, re.I):
+        return False
+    return bool(values.size > 20 and abs(values[-1]) > 5 * np.abs(values[-21:-1]).max())
 
 
 def _check_samples(column: Column, table: Table, count: int | None, dt: float | None) -> None:
@@ -106,12 +129,12 @@ def _check_samples(column: Column, table: Table, count: int | None, dt: float | 
     if not np.isfinite(values).all():
         line = table.lines[int(np.isfinite(values).argmin())]
         raise ValueError(f"line {line} has no usable value in {column.name}. Fill the gap")
-    if values.size < len(table.cells) and not table.separator:
+    if values.size < len(table.lines) and not table.separator:
         raise ValueError(
             f"line {table.lines[values.size]} has fewer values than those above it, and blanks do "
             "not show which is missing. Mend it, or separate the columns with commas"
         )
-    if count is not None and len(table.cells) != count:
+    if count is not None and len(table.lines) != count:
         check_count(values.size, count)
     check_not_counts(values)
     first, rest = abs(values[0]), np.abs(values[1:])

@@ -1,9 +1,10 @@
 """From text as people save it to lines of words above a grid of numbers."""
 
 import csv
+import io
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import zip_longest
 
 import numpy as np
@@ -13,6 +14,7 @@ from .._records import MAX_SAMPLES
 
 MAX_CELLS = 4 * MAX_SAMPLES  # time and three components
 _SAMPLE, _SAMPLE_WIDTH = 200, 300  # rows and characters that are enough to tell the separator
+_HEAD = re.compile(r"(?:.*+\n){1000}")  # the lines of a long table that are studied one by one
 
 _LOOKALIKES = str.maketrans(
     dict.fromkeys("−–‑", "-")
@@ -23,7 +25,7 @@ _LOOKALIKES = str.maketrans(
 _NUMBER = re.compile(r"[-+]?(?:\d++(?:[.,'’ ]\d++)*+[.,]?|[.,]\d++)(?:[ed][-+]?\d++)?", re.I)
 _NO_VALUE = re.compile(r"[-+]?(?:nan|inf(?:inity)?)|#?n/?a|null|none|#[a-z/0]+[!?]|\*{4,}|-", re.I)
 _STARTS_WITH_NUMBERS = re.compile(r"""[\s,;|"'=]*+[-+]?\.?\d[-+.\deEdD]*+(?:[\s,;|"']|$)""")
-_SENTENCE = re.compile(r"\s*+[\d.]++ ++[^\W\d]++ ")
+_SENTENCE = re.compile(r"\s*+(?:[\d.]++ ++[^\W\d]++ |\d++\. ++[^\W\d]{2})")
 _LEADING_WORD = re.compile(r"(?!dt|pga|peak|max|min|mean|sum|total)([a-z]++\.? |[~≈<>])", re.I)
 _TOUCHING = re.compile(r"(\.\d++(?:[eEdD][-+]?\d\d?)?)(?=-\d*+\.\d)")
 _BROKEN_NUMBER = re.compile(r"""[\s,;|"]*+[-+]?(?:\d*+[.,]\d|\d++\.?$)""")
@@ -40,10 +42,17 @@ class Table:
     header: list[str]  # the lines above the numbers
     separator: str | None  # None for blanks
     cells: list[list[str]]  # by row
-    lines: list[int]  # each row's line in the file
+    lines: Sequence[int]  # each row's line in the file, those of `rest` included
     #: The first line of words between rows of numbers, with its text.
     interruption: tuple[int, str] | None
     timestamps: bool
+    #: The rows below `cells`, if they are plain numbers with no gap.
+    rest: Floats = field(default_factory=lambda: np.empty((0, 0)))
+
+    def column(self, position: int, cells: Sequence[str]) -> Floats:
+        """The numbers of the column whose `cells` these are."""
+        values = column_values(cells, self.lines[: len(cells)])
+        return np.r_[values, self.rest[:, position : position + 1].ravel()]
 
 
 def holds_numbers(text: str) -> bool:
@@ -76,6 +85,34 @@ def split_table(text: str, layout: str | None) -> Table:
     text, timestamps = _tidied(text)
     if sum(map(text.count, ".;\t|")) > 3 * MAX_CELLS or text.count(",") > 3 * MAX_CELLS:
         raise _too_large()
+    return _split_in_bulk(text, layout, timestamps) or _split_lines(text, layout, timestamps)
+
+
+def _split_in_bulk(text: str, layout: str | None, timestamps: bool) -> Table | None:
+    """A long table that goes on to its end just as its first rows began, or else None."""
+    head = _HEAD.match(text)
+    if not head or not (body := text[head.end() :].rstrip().encode()):
+        return None
+    try:
+        table = _split_lines(head[0], layout, timestamps)
+        rest = np.loadtxt(io.BytesIO(body), delimiter=table.separator, comments=None, ndmin=2)
+    except ValueError:
+        return None
+    last = head[0].count("\n")
+    lines = range(table.lines[0], last + body.count(b"\n") + 2)
+    unbroken = len(table.cells) >= _SAMPLE and len(table.cells) + len(rest) == len(lines)
+    plain = all(
+        len(row) == rest.shape[1] and all(row) and "," not in "".join(row)
+        for row in table.cells[1:]  # the first may be a count and a step
+    )
+    if not (unbroken and plain):
+        return None
+    if rest.size > MAX_CELLS:
+        raise _too_large()
+    return replace(table, lines=lines, rest=rest)
+
+
+def _split_lines(text: str, layout: str | None, timestamps: bool) -> Table:
     original = text.split("\n")
     lines = _TOUCHING.sub(r"\1 ", text).split("\n")
     numeric = [line for line in lines if _STARTS_WITH_NUMBERS.match(line)]

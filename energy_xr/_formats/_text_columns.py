@@ -16,6 +16,7 @@ from ._text_time import is_even, rises, time_step
 
 _NUMBER_LIKE = re.compile(r"\W{0,2}\d*+[.,]\d++(?![.:])")
 _MAX_CHANNELS = 1000
+_NOTE_ROWS = 20  # a shorter column beside the samples is a note, whatever stands above it
 _SERIES = ("acceleration", "")
 
 
@@ -38,13 +39,16 @@ def without_leading_numbers(table: Table) -> tuple[Table, int | None, float | No
     shorter = replace(table, cells=table.cells[1:], lines=table.lines[1:])
     starts = column_values([row[0] for row in rest], table.lines[1 : len(rest) + 1])
     # pandas numbers the columns that have no names. A first time of 0 is followed by later ones.
-    numbered = len(first) > 1 and first == [str(position) for position in range(len(first))]
-    if numbered and not (starts[0] > 0 and np.all(np.diff(starts) > 0)):
+    numbered = first == [str(position) for position in range(len(first))]
+    timed = starts[0] > 0 and np.all(np.diff(starts) > 0)
+    indexed = table.cells[0] == ["", *first] and table.cells[1][0]
+    if numbered and (indexed or (len(first) > 1 and not timed)):
         return shorter, None, None
     if len(first) > 2 or not first[0].isdecimal() or not first[0].isascii():
         return table, None, None
     count, ahead = int(first[0][:12]), np.abs(starts[:2]).max()
-    exact = count in (len(shorter.cells), sum(len(row) - row.count("") for row in shorter.cells))
+    values = sum(len(row) - row.count("") for row in shorter.cells) + table.rest.size
+    exact = count in (len(shorter.lines), values)
     if len(first) == 1:
         return (shorter, count, None) if exact and count > 10 * ahead else (table, None, None)
     step = float(column_values(first[1:], table.lines[:1])[0])
@@ -58,7 +62,7 @@ def upright(table: Table) -> Table:
     if rows > 4 or max(map(len, table.cells)) <= 16 * rows or table.interruption:
         return table
     cells = [list(row) for row in zip_longest(*table.cells, fillvalue="") if any(row)]
-    return replace(table, cells=cells, lines=table.lines[:1] * len(cells))
+    return replace(table, cells=cells, lines=[table.lines[0]] * len(cells))
 
 
 def titled_columns(
@@ -80,9 +84,9 @@ def titled_columns(
         sample = filled[:: len(filled) // 50 + 1]
         numeric = 2 * sum(is_number(c) or bool(_NUMBER_LIKE.match(c)) for c in sample) > len(sample)
         whole = position in main or layout == "wrapped" or not table.separator
-        if title.role in ("acceleration", "time") or (numeric and (whole or all(column[:20]))):
-            values = unpadded(column_values(column, table.lines))
-            columns.append(Column(position, title, values))
+        titled = title.role in ("acceleration", "time") and (whole or len(filled) >= _NOTE_ROWS)
+        if titled or (numeric and (whole or all(column[:_NOTE_ROWS]))):
+            columns.append(Column(position, title, unpadded(table.column(position, column))))
         elif numeric:
             passed_over.append(f"the notes in column {position + 1}")
     return [column for column in columns if column.values.size], notes
@@ -91,8 +95,7 @@ def titled_columns(
 def times_and_series(
     columns: list[Column], table: Table, layout: str | None, passed_over: list[str]
 ) -> tuple[list[Column], list[Column]]:
-    if any(column.title.role == "a spectrum" for column in columns):
-        raise not_acceleration("a spectrum")
+    columns = _without_spectra(columns, passed_over)
     times: list[Column] = []
     series: list[Column] = []
     counters = []
@@ -127,6 +130,16 @@ def times_and_series(
     return times, series
 
 
+def _without_spectra(columns: list[Column], passed_over: list[str]) -> list[Column]:
+    """A spectrum may stand beside a titled record, as a table of another length."""
+    lengths = {column.values.size for column in columns if column.title.role == "a spectrum"}
+    kept = [column for column in columns if column.values.size not in lengths]
+    if lengths and not {"time", "acceleration"} <= {column.title.role for column in kept}:
+        raise not_acceleration("a spectrum")
+    passed_over += [column.name for column in columns if column.values.size in lengths]
+    return kept
+
+
 def _family(column: Column) -> str:
     """What titles such as `ch1` and `ch3` share."""
     return re.sub(r"\d+", "0", column.title.text)
@@ -158,7 +171,7 @@ def is_wrapped(series: list[Column], timed: bool, count: int | None, layout: str
 
 
 def unwrapped(series: list[Column], table: Table) -> Column:
-    grid = np.full((len(table.cells), len(series)), np.nan)
+    grid = np.full((len(table.lines), len(series)), np.nan)
     for position, column in enumerate(series):
         grid[: column.values.size, position] = column.values
     values = unpadded(grid.ravel())

@@ -19,7 +19,7 @@ _ACCELERATION = r"ac+el|accél|\bacc|acc\b|ivme|beschl|加速度|ускор|επ
 # In the order in which they are tried, on a title without its unit.
 _ROLES = {
     "a spectrum": r"\bp[eé]riod|^freq|^(tn|f)$"
-    r"|\bp?s[avd]\b|spectr(?!.*match)|fourier|damp|周期|periyot",
+    r"|\bp?s[avd]e?\b|spectr(?!.*match)|fourier|damp|周期|periyot",
     "time": r"^(t\d?|dt|secs?|seconds)$|^(elapsed |rel\w* |date ?)?time(?! ?(hist|series))"
     r"|^ti?empo|^temps|^zeit|^zaman|^s[uü]re|^время|^χρόνος|^时间|^時間|^時刻",
     "index": r"^(i|no|nr|n°|#|id|idx|index|row|step|point|sample)( ?(no|number|#))?$|^unnamed",
@@ -69,7 +69,7 @@ def parse_title(text: str) -> Title:
     name, unit = _split_unit(text)
     words = " ".join(re.sub(r"[_.]", " ", name).lower().split())
     role = next((role for role, pattern in _ROLES.items() if re.search(pattern, words)), "")
-    if unit.lower() == "hz":
+    if unit.lower() == "hz" or re.match(r" *Se\b", name):  # Eurocode 8's Se; SE is a direction
         role = "a spectrum"
     elif parse_units(unit) and role in ("", "time", "displacement"):  # T (g) is transverse
         role = "acceleration"

@@ -19,6 +19,7 @@ from ._text_cells import holds_numbers
 TITLE = "an xlsx workbook"
 
 MAX_CELLS = 5_000_000  # in all sheets, with the empty ones that lie between the others
+_NOTE_ROWS = 20  # a shorter table holds notes, if another sheet has a longer one
 _UNCALCULATED = re.compile(rb'<c(?: (?!t="str")\w+="\w*")*><f>[^<]*</f>(?:<v ?/>|<v></v>)?</c>')
 _DECIMAL_COMMA = re.compile(r"[-+−]?\d*,\d+([eE][-+]?\d+)?")
 
@@ -37,8 +38,11 @@ def matches(content: Content) -> bool:
 def read(content: Content, options: Options) -> list[Channel]:
     sheets: dict[str, list[Channel]] = {}
     refusal = not_acceleration("no table of numbers")
-    for name, text in _sheets(content.data).items():
-        if not holds_numbers(text[:100_000]):
+    tables = {n: text for n, text in _sheets(content.data).items() if holds_numbers(text[:100_000])}
+    rows = {name: len(re.findall(r"\d.*", text)) for name, text in tables.items()}
+    for name, text in tables.items():
+        if rows[name] < _NOTE_ROWS <= max(rows.values()) and len(text) < 100 * _NOTE_ROWS:
+            content.passed_over.append(f"sheet {name!r}")
             continue
         try:
             sheets[name] = read_table(text, options, name, content.passed_over)

@@ -242,3 +242,30 @@ def test_the_backend_passes_arguments_on(tmp_path):
     path = one_file(tmp_path, samples.at2(unit="ACCELERATION"))
     opened = xr.open_dataset(path, engine="energy_xr", units="g", drop_variables="vs30")
     xr.testing.assert_identical(opened, ex.read(path, units="g").drop_vars("vs30"))
+
+
+@pytest.mark.parametrize("step", ["1/200 SEC", ".5000D-02 SEC", "0.5 MSEC", "1 x 10^-2"])
+def test_an_at2_step_is_not_read_in_part(tmp_path, step):
+    with pytest.raises(ValueError, match="no plain number of seconds"):
+        ex.read(one_file(tmp_path, samples.at2(count="NPTS= {n}, DT= " + step)))
+
+
+@pytest.mark.parametrize("unit", ["G x 10", "G * 0.001", "CM/S/S x 10"])
+def test_an_at2_multiple_of_a_unit_is_refused(tmp_path, unit):
+    with pytest.raises(ValueError, match="not a known unit"):
+        ex.read(one_file(tmp_path, samples.at2(unit=f"ACCELERATION IN UNITS OF {unit}")))
+
+
+@pytest.mark.parametrize(
+    "saved", [lambda row: "\t".join(row.split()), lambda row: row + ",,," * ("," not in row)]
+)
+def test_an_at2_saved_by_a_spreadsheet(tmp_path, saved):
+    records = ex.read(one_file(tmp_path, "\n".join(map(saved, samples.at2().split("\n")))))
+    np.testing.assert_allclose(records.acceleration[0, 0], ONE, rtol=1e-6)
+    assert (records["dt"].item(), records.label.item()) == (0.01, "90")
+
+
+def test_a_header_s_decimal_comma(tmp_path):
+    text = samples.dyna(MAGNITUDE_W="6,9", SAMPLING_INTERVAL_S="0,01")
+    records = ex.read(one_file(tmp_path, text))
+    assert (records.magnitude.item(), records["dt"].item()) == (6.9, 0.01)

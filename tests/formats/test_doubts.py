@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import energy_xr as ex
-from tests.formats.samples import ONE, G, at2, dyna, one_file, save
+from tests.formats.samples import ONE, G, at2, csmip, dyna, geonet, one_file, save
 
 EL_CENTRO = ex.example().acceleration.sel(record="RSN6", component="H1").dropna("sample").values
 RAMP = np.linspace(-1, 1, EL_CENTRO.size)
@@ -43,3 +43,18 @@ def test_a_peak_may_be_rounded_but_a_small_misfit_warns(tmp_path):
     ex.read(one_file(tmp_path, dyna(ONE / 1000 * 1.03, **{"PGA_CM/S^2": "-1.2"})))
     with pytest.warns(ex.RecordWarning, match=r"12 m/s² in the data and 12\.2 in the header"):
         ex.read(one_file(tmp_path, dyna(**{"PGA_CM/S^2": "1220.000"})))
+
+
+@pytest.mark.parametrize(
+    ("text", "start"),
+    [
+        (csmip().replace("Etna", "Etna (3 Chns of  3 at Sta)"), "Corrected"),
+        (geonet(), "Corrected"),
+    ],
+    ids=["csmip", "geonet"],
+)
+def test_a_file_cut_between_its_channels_warns(tmp_path, text, start):
+    ex.read(one_file(tmp_path, text))
+    cut = text[: text.rfind("\n", 0, text.rindex(start)) + 1]
+    with pytest.warns(ex.RecordWarning, match="fewer channels.*truncated"):
+        ex.read(one_file(tmp_path, cut))

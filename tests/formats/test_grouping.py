@@ -138,3 +138,9 @@ def test_a_copy_is_read_once_and_reported(tmp_path):
     save(tmp_path, {f"{folder}/RSN1_Q_A090.AT2": at2() for folder in "ab"})
     with pytest.warns(ex.RecordWarning, match=r"b.RSN1_Q_A090.AT2 is a copy"):
         assert labels(ex.read(tmp_path)) == {"RSN1": ["90"]}
+
+
+def test_parallel_sensors_in_one_file_are_no_pair(tmp_path):
+    text = samples.csmip(channels=[("90 Deg", "Roof"), ("270 Deg", "Roof")])
+    with pytest.warns(ex.RecordWarning, match="a record apart"):
+        assert ex.read(one_file(tmp_path, text)).sizes["record"] == 2

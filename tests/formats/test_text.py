@@ -212,3 +212,23 @@ def test_the_real_tables(real_files):
         assert list(traces.count("sample")) == list(rows.n_samples), name
         assert list(traces["dt"]) == list(rows.dt_s), name
         assert list(abs(traces).max("sample")) == pytest.approx(list(rows.pga_m_s2), 1e-6), name
+
+
+@pytest.mark.parametrize("index", [None, TIME])
+def test_a_pandas_series_without_a_name(tmp_path, index):
+    assert_holds(read(tmp_path, pd.Series(EAST, index).to_csv(), units="g", dt=DT), EAST)
+
+
+def test_two_titles_that_may_be_two_records_warn(tmp_path):
+    text = table(TIME, EAST, NORTH, head="Time (s),Kobe (g),Northridge (g)")
+    with pytest.warns(ex.RecordWarning, match="taken as H1 and H2"):
+        read(tmp_path, text)
+    assert_holds(read(tmp_path, text, layout="components"), EAST, NORTH)
+    assert_holds(read(tmp_path, table(TIME, EAST, NORTH, head="t,a1 (g),a2 (g)")), EAST, NORTH)
+
+
+def test_a_numbered_list_does_not_stop_a_folder(tmp_path):
+    (tmp_path / "readme.txt").write_text("Steps\n1. Download\n2. Unpack\n")
+    (tmp_path / "motion.csv").write_text(PAIRS)
+    with pytest.warns(ex.RecordWarning, match="passed over.*readme"):
+        assert_holds(ex.read(tmp_path), EAST)

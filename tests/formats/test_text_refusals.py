@@ -153,3 +153,18 @@ def test_garbled_text_gives_a_result_or_our_own_error(tmp_path, text, edits, lay
         assert not any(words in outcome for words in ("could not convert", "zero-size", "literal"))
     else:
         assert not np.isinf(outcome.acceleration).any()
+
+
+@pytest.mark.parametrize("columns", [[EAST[:150]], [TIME[:150], EAST[:150]]])
+def test_a_cut_inside_the_last_exponent(tmp_path, columns):
+    text = table(*columns, form="{:.6e}")
+    assert_holds(read(tmp_path, text.rstrip(), **BOTH), EAST[:150])
+    for lost in range(2, 10):
+        with pytest.raises(ValueError, match=r"truncated|numbers are expected"):
+            read(tmp_path, text[:-lost], **BOTH)
+
+
+@pytest.mark.parametrize("title", ["Se (g)", "Sae (g)", "Sa(g)"])
+def test_a_design_spectrum_under_its_code_s_symbol(tmp_path, title):
+    with pytest.raises(ValueError, match="holds a spectrum"):
+        read(tmp_path, table(TIME, abs(EAST), head=f"T (s),{title}"))

@@ -118,3 +118,22 @@ def test_a_garbled_workbook_gives_a_result_or_our_own_error(tmp_path, place, pie
         except ValueError as error:
             outcome = str(error)
     assert outcome == DT or "book.xlsx" in outcome
+
+
+def beside(side):
+    rows = [TITLES, *ROWS]
+    return [[*row, None, *(side[i] if i < len(side) else [])] for i, row in enumerate(rows)]
+
+
+@pytest.mark.parametrize(
+    "sheets",
+    [
+        {"record": beside([["PGA", 0.28], ["dt", DT]])},
+        {"record": beside(SPECTRUM[:60])},
+        {"record": beside([["T (s)", "Sa (g)"], *SPECTRUM[1:200]])},
+        {"record": [TITLES, *ROWS], "frame": [["mass", 1], [1, 2.5], [2, 3.5], [3, 4.5]]},
+    ],
+)
+def test_working_beside_a_record_is_passed_over(tmp_path, sheets):
+    with pytest.warns(ex.RecordWarning, match="passed over"):
+        assert_holds(opened(tmp_path, workbook(**sheets)), EAST)
