@@ -101,7 +101,7 @@ def narrowed(array: xr.DataArray, key: str, values: Any) -> xr.DataArray:
     held = array[key]
     if held.dims not in ((), (key,)):
         if (held != held.values.flat[0]).any():
-            raise ValueError(f"{key} differs along {listing(held.dims)}: compare each part apart")
+            raise ValueError(f"{key} differs along {listing(held.dims)}: pass each part by itself")
         return narrowed(array.assign_coords({key: held.values.flat[0]}), key, values)
     at = positions(held, values)
     if at is None:

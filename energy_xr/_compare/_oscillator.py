@@ -6,11 +6,10 @@ import numpy as np
 import xarray as xr
 
 from .._errors import listing, warn
-from ..models._inputs import as_input
+from ..models._inputs import STRENGTHS, USUAL_SPRING, as_input
 from ..models._limits import outside
 from ._candidate import Candidate
 
-_STRENGTHS = ("yield_coefficient", "reduction_factor")
 _ZERO_IF_ELASTIC = ("v_hysteretic", "hysteretic_energy")
 
 
@@ -31,7 +30,7 @@ def oscillators(model: Candidate, observed: xr.Dataset, within_limits: bool) -> 
         elif declared is not None and key not in model.open:
             wanted[key] = np.asarray(declared)
 
-    if strengths := [key for key in _STRENGTHS if key in observed.coords]:
+    if strengths := [key for key in STRENGTHS if key in observed.coords]:
         if strengths[0] not in model.open | model.fixed:
             raise ValueError(
                 f"observed is at a given {strengths[0]}, and the model at a given ductility: "
@@ -64,7 +63,7 @@ def settle_spring(
     """Let hardening and hysteresis differ from the model's, with a warning if the spring yields."""
     is_elastic = np.all(wanted.get("ductility", 0) == 1)
     wanted = dict(wanted)
-    for key in ("hardening", "hysteresis"):
+    for key in USUAL_SPRING:
         held = np.ravel(observed[key] if key in observed.coords else observed.attrs.get(key, []))
         if key not in wanted or key in model.open or held.size == 0:
             continue

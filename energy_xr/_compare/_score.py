@@ -161,6 +161,15 @@ def _on_grid_of(actual: xr.DataArray, predicted: xr.DataArray) -> xr.DataArray:
 def _residual(label: str, actual: xr.DataArray, median: xr.DataArray) -> xr.DataArray:
     # A record that never yields has no hysteretic energy, and zero has no logarithm.
     actual = actual.where((actual > 0) & (actual < np.inf))
+    if actual.isnull().all():
+        remedy = ": give the model an argument `ductility`, since at 1 nothing yields"
+        is_elastic = "hysteretic" in str(actual.name) and np.all(
+            actual.coords.get("ductility") == 1
+        )
+        warn(
+            f"{label}: no record is scored, since the observed {actual.name} is all 0 or NaN"
+            + (remedy if is_elastic else "")
+        )
     absurd = (median <= 0) | (median == np.inf)
     if count := int((absurd & actual.notnull()).sum()):
         warn(f"{label}: {count:,} predictions are not positive and finite, and are left out")

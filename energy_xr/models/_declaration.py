@@ -16,7 +16,16 @@ from .._quantities import QUANTITIES, describe
 from .._records import MECHANISMS
 from ._calling import UNNAMED, Equation, call
 from ._categories import Choices, is_missing
-from ._inputs import SPECTRAL, as_input, bare, check_together, coordinates, elastic
+from ._inputs import (
+    SETTINGS,
+    SPECTRAL,
+    USUAL_SPRING,
+    as_input,
+    bare,
+    check_together,
+    coordinates,
+    elastic,
+)
 from ._limits import Limit, complaint, outside
 
 _RULES = re.compile(r"geomean|srss|mean|max|single|rotd[\d.]+", re.IGNORECASE)
@@ -148,8 +157,8 @@ def _evaluate(
         warn(f"{name}: {'; '.join(complaints)}", ExtrapolationWarning)
     sizes = {dim: n for array in inputs.values() for dim, n in array.sizes.items()}
     variables = _variables(name, declaration, result, sizes, unknown)
-    for key in ("component", "damping", "ductility"):
-        if (value := getattr(declaration, key)) is not None:
+    for key in ("component", "damping", "ductility", *USUAL_SPRING):
+        if (value := getattr(declaration, key)) not in (None, USUAL_SPRING.get(key)):
             coords.setdefault(key, xr.Variable((), value))
     own = {dim: result[dim].variable for dim in result.indexes if dim not in coords}
     coords = {key: value for key, value in (coords | own).items() if key not in variables}
@@ -166,6 +175,8 @@ def _inputs(
     inputs, others = {}, dict[str, Any]()
     for key, value in bound.arguments.items():
         parameter = bound.signature.parameters[key]
+        if value is None and key in SETTINGS and parameter.default is not parameter.empty:
+            value = parameter.default
         is_known = key in (*QUANTITIES, *declaration.limits, *declaration.choices)
         if key == "period" and value is None:
             inputs[key] = as_input(key, declaration.periods or _default_periods(declaration))

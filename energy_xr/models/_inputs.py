@@ -17,6 +17,10 @@ from ._limits import TOLERANCE
 SPECTRAL = ("psv", "max_psv")
 #: Coordinates that describe an oscillator. Metadata picks them up from `.sel()` by accident.
 SETTINGS = ("component", "damping", "ductility", "hardening", "hysteresis", "flag_height", "period")
+#: The spring of a prediction that states none.
+USUAL_SPRING = {"hardening": 0.0, "hysteresis": "bilinear"}
+#: The coordinates by which `strength_spectra` sets the strength, in place of a ductility.
+STRENGTHS = ("yield_coefficient", "reduction_factor")
 
 _NOT_NEGATIVE = (
     *("period", "repi", "rjb", "rrup", "pga_g", *SPECTRAL),
@@ -78,6 +82,10 @@ def positions(held: Any, wanted: Any) -> list[int] | None:
 
 def elastic(name: str, spectrum: xr.DataArray, damping: xr.DataArray | None) -> xr.DataArray:
     """The part of a spectrum that is elastic and, if that is given, has the `damping`."""
+    if strengths := [key for key in STRENGTHS if key in spectrum.coords]:
+        raise ValueError(
+            f"{name} must be elastic, but is at a given {strengths[0]}: use ex.spectra"
+        )
     if "ductility" in spectrum.coords:
         at = positions(spectrum["ductility"], 1)
         if at is None:

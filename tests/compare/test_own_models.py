@@ -137,3 +137,52 @@ def test_a_fault_in_the_function_comes_through(observed):
 
     with pytest.raises(ValueError, match="model: my own message"):
         ex.compare(model, observed)
+
+
+@pytest.mark.parametrize("declared", [False, True])
+@pytest.mark.parametrize("branches", [False, True])
+def test_a_function_may_change_its_arguments_in_place(observed, declared, branches):
+    def model(magnitude, vs30, period):
+        magnitude -= 5
+        period *= 2
+        return {"v_input": magnitude * period * (1 if not branches or vs30 > 0 else 0)}
+
+    before = observed.copy(deep=True)
+    scores = ex.compare(ex.models.declare("v_input")(model) if declared else model, observed)
+    xr.testing.assert_identical(observed, before)
+    expected = np.outer(observed.magnitude - 5, 2 * observed.period)
+    np.testing.assert_allclose(predicted(scores, observed), expected)
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        lambda vs30, period: {"v_input": np.max([vs30, vs30 / 2]) * period},
+        lambda vs30, period: {"v_input": np.min([vs30, vs30 * 2]) * period},
+        lambda vs30, period: {"v_input": np.linalg.norm([0.6 * vs30, 0.8 * vs30]) * period},
+        lambda vs30, period: {"v_input": np.sum([vs30 * period / 2, vs30 * period / 2])},
+    ],
+)
+def test_code_for_numbers_does_not_pool_the_records(observed, model):
+    with pytest.warns(UserWarning, match="one record changes with the others"):
+        scores = ex.compare(model, observed)
+    expected = np.outer(observed.vs30, observed.period)
+    np.testing.assert_allclose(predicted(scores, observed), expected)
+
+
+def test_a_function_may_use_its_whole_spectrum(observed):
+    scores = ex.compare(lambda psv: {"v_input": psv / psv.max("period")}, observed)
+    psv = geomean(observed.psv.sel(damping=0.05, ductility=1))
+    np.testing.assert_allclose(predicted(scores, observed), psv / psv.max("period"))
+
+
+def test_the_fault_shown_is_the_functions_own(observed):
+    with pytest.raises(KeyError, match=r"0\.02"):
+        ex.compare(lambda magnitude, period: {"v_input": {1.0: 2}[period] * magnitude}, observed)
+    with pytest.raises(ValueError, match=r"returned a tuple.*return a Dataset"):
+        ex.compare(lambda magnitude, period: (magnitude * period, 0.5), observed)
+
+
+def test_scoring_nothing_is_not_silent(observed):
+    with pytest.warns(UserWarning, match="no record is scored.*argument `ductility`"):
+        ex.compare(lambda magnitude: {"v_hysteretic": magnitude}, observed)

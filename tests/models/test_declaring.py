@@ -74,3 +74,32 @@ def test_adding_a_model_means_adding_one_file(tmp_path):
     output = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True).split()
     assert output[0] == "3.5"
     assert "new_2030" in output
+
+
+def test_an_equation_cannot_change_the_callers_arrays_or_the_labels():
+    @declare("v_input")
+    def shifted(magnitude):
+        magnitude -= 6
+        return magnitude
+
+    given = xr.DataArray([6.5, 7], dims="site")
+    result = shifted(given)
+    assert result.v_input.values.tolist() == [0.5, 1]
+    assert result.magnitude.values.tolist() == given.values.tolist() == [6.5, 7]
+
+
+def test_a_result_states_an_unusual_spring():
+    result = declare("v_input", hardening=0.1, hysteresis="flag")(with_xarray)(6, 300, 1)
+    assert (result.hardening, result.hysteresis) == (0.1, "flag")
+
+
+def test_none_for_the_oscillator_is_its_default():
+    plain = ex.models.ma_2019("II", 1)
+    xr.testing.assert_identical(ex.models.ma_2019("II", 1, damping=None, ductility=None), plain)
+
+
+@pytest.mark.parametrize("strength", ["yield_coefficient", "reduction_factor"])
+def test_a_spectrum_at_a_given_strength_is_not_taken_for_elastic(strength):
+    psv = xr.DataArray([1.0], {"period": [1.0], strength: 2}, ["period"])
+    with pytest.raises(ValueError, match=f"must be elastic, but is at a given {strength}"):
+        ex.models.alici_sucuoglu_2016_scaling(psv)
