@@ -64,7 +64,8 @@ def _at_targets(records: xr.Dataset, targets: list[xr.DataArray]) -> xr.Dataset:
         name: np.unique(np.concatenate([np.ravel(t.coords.get(name, usual)) for t in targets]))
         for name, usual in {"period": 0, **USUAL}.items()
     }
-    return spectra(records, **grid)
+    stated = [(key, t[key].item()) for t in targets for key in SPRING if key in t.coords]
+    return spectra(records, **grid, **{key: value for key, value in stated if value != "bilinear"})
 
 
 def _records_behind(stored: xr.Dataset, args: argparse.Namespace, chosen: xr.Dataset) -> xr.Dataset:

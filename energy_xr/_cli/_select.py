@@ -16,6 +16,7 @@ from .._select._selection import AVERAGES, fitted_quantities
 from .._select._target_files import named_targets, read_targets
 from .._select._targets import USUAL
 from .._spectra._combine import RULES
+from .._spectra._parameters import HYSTERESES
 from .._storage import check_destination, save_csv, save_netcdf, tidy
 from . import _figures, _processing, _reading
 from ._candidates import candidates
@@ -101,6 +102,7 @@ def _add_file_options(parser: argparse.ArgumentParser) -> None:
     add("--target-units", metavar="UNITS", help="such as g, m/s2, cm/s or m2/s2")
     for name, usual in USUAL.items():
         add(f"--{name}", type=float, help=f"default: {usual:g}")
+    add("--hysteresis", choices=HYSTERESES, help="default: bilinear")
     add("--component", choices=[*RULES, "single", "V"], help="default: geomean")
 
 
@@ -137,7 +139,7 @@ def _targets(args: argparse.Namespace, model: ModelOptions | None) -> list[xr.Da
 
 def _with_conditions(target: xr.DataArray, args: argparse.Namespace) -> xr.DataArray:
     """Give a target the conditions in the options, or pick them from those that it holds."""
-    for name in (*USUAL, "component"):
+    for name in (*USUAL, "hysteresis", "component"):
         value = getattr(args, name)
         if value is None:
             continue

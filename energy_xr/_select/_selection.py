@@ -10,6 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from .._arguments import Floats
+from .._compare._observed import checked
 from .._errors import check_choice, listing, warn
 from .._quantities import attributes, describe
 from ._search import Indices, Problem, search
@@ -72,7 +73,7 @@ def select(
     if not isinstance(tolerance, Real) or not float(tolerance) > 0:
         raise ValueError(f"tolerance={tolerance!r} must be a positive fraction, such as 0.1")
     average = check_choice("average", "mean" if average == "arithmetic" else average, AVERAGES)
-    observed, targets = _checked_spectra(observed), checked_targets(target)
+    observed, targets = checked(observed), checked_targets(target)
     spectra = [counterpart(observed, one) for one in targets]
 
     residuals, record, component = _candidates(spectra, targets)
@@ -108,25 +109,6 @@ def _whole(name: str, value: Any) -> int:
     if not isinstance(value, Real) or not float(value).is_integer() or float(value) < 1:
         raise ValueError(f"{name}={value!r} must be a whole number, at least 1")
     return int(float(value))
-
-
-def _checked_spectra(observed: Any) -> xr.Dataset:
-    if isinstance(observed, xr.DataArray) and observed.name:
-        observed = observed.to_dataset()
-    if not isinstance(observed, xr.Dataset) or not {"record", "period"} <= {
-        *observed.coords,
-        *observed.dims,
-    }:
-        raise ValueError(
-            "observed must be named spectra along 'record' and 'period', as ex.spectra and "
-            "ex.reference give"
-        )
-    if "record" not in observed.dims:
-        observed = observed.expand_dims("record")
-    names = pd.Index(observed["record"].values)
-    if names.has_duplicates:
-        raise ValueError(f"record names must be unique: {listing(names[names.duplicated()])}")
-    return observed
 
 
 def _candidates(

@@ -11,18 +11,20 @@ import pandas as pd
 import xarray as xr
 
 from .._arguments import check_fraction
-from .._errors import listing
+from .._errors import check_choice, listing
 from .._formats._channel import Content
 from .._formats._sources import Source
 from .._formats._tables import decimal_mark, is_blank, read_table, to_number
 from .._quantities import FORMAT_ATTRIBUTE
 from .._records import COMPONENTS
+from .._spectra._parameters import HYSTERESES
 from .._storage import PathLike, check_format
 from ._targets import POWERS, USUAL
 
 _TITLE = re.compile(r"(?s)(?P<name>.*?)\s*(?:[(\[](?P<units>[^()\[\]]*)[)\]])?")
 _COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])")  # and not a spreadsheet's #DIV/0!
 _PERIOD_NAMES = ("period", "periods", "t", "tn")
+_WORDS = ("component", "hysteresis")
 _SECONDS = ("", "s", "sec", "secs", "second", "seconds")
 _NETCDF_MARKS = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
 
@@ -140,8 +142,8 @@ def _table(file: Path) -> tuple[xr.Dataset, bool]:
 
 
 def _along_period(table: pd.DataFrame, units: dict[str, str]) -> xr.Dataset:
-    keys = [name for name in (*USUAL, "period") if name in table]
-    others = [name for name in table if name not in (*keys, "component")]
+    keys = [name for name in (*USUAL, "flag_height", "period") if name in table]
+    others = [name for name in table if name not in (*keys, *_WORDS)]
     values = [name for name in others if name in POWERS] or others
     mark = decimal_mark(table[keys + values].to_numpy().flat)
     numbers = pd.DataFrame({name: _numbers(name, table[name], mark) for name in keys + values})
@@ -150,9 +152,7 @@ def _along_period(table: pd.DataFrame, units: dict[str, str]) -> xr.Dataset:
     for name in {"damping", "hardening"} & set(keys):
         numbers[name] /= 100 if units[name] == "%" else 1
         check_fraction(name, numbers[name].to_numpy())
-    rules = sorted({str(cell).lower() for cell in table.get("component", [])})
-    if len(rules) > 1:
-        raise ValueError(f"it holds the components {listing(map(repr, rules))}: keep one")
+    words = {name: _only_word(name, table[name]) for name in _WORDS if name in table}
     if numbers.duplicated(keys).any():
         raise ValueError(
             "it holds several spectra, or a period twice: keep one row for each period and "
@@ -162,9 +162,16 @@ def _along_period(table: pd.DataFrame, units: dict[str, str]) -> xr.Dataset:
     for name in values:
         dataset[name].attrs["units"] = units[name]
     dataset = dataset.squeeze([name for name in keys[:-1] if dataset.sizes[name] == 1])
-    if rules and not is_blank(rule := rules[0]):
-        dataset.coords["component"] = rule.upper() if rule.upper() in COMPONENTS else rule
-    return dataset
+    return dataset.assign_coords({name: word for name, word in words.items() if not is_blank(word)})
+
+
+def _only_word(name: str, cells: Any) -> str:
+    word, *others = sorted({str(cell).lower() for cell in cells})
+    if others:
+        raise ValueError(f"the column {name} holds {listing(map(repr, [word, *others]))}: keep one")
+    if name == "hysteresis" and not is_blank(word):
+        check_choice(name, word, HYSTERESES)
+    return word.upper() if word.upper() in COMPONENTS else word
 
 
 def _numbers(name: str, cells: Any, mark: str | None) -> Any:

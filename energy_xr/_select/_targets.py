@@ -7,11 +7,12 @@ import numpy as np
 import xarray as xr
 
 from .._arguments import check_fraction, require
+from .._compare._observed import by_rule, narrowed, quantity_of, source_of
 from .._errors import listing, warn
 from .._quantities import VELOCITY_OF
 from .._records import HORIZONTALS
-from .._spectra._combine import RULES, combine
 from .._units import in_si
+from ..models._inputs import STRENGTHS, USUAL_SPRING
 
 #: The power of a record's scale factor by which each quantity grows. It holds at constant
 #: ductility too, since the strength grows with the record.
@@ -88,9 +89,11 @@ def counterpart(observed: xr.Dataset, target: xr.DataArray) -> xr.DataArray:
     They keep the dimension `component` if the target is for a single component.
     """
     name = str(target.name)
-    if name not in observed.data_vars:
+    if source_of(observed, name) not in observed.data_vars:
         raise ValueError(f"the spectra have no {name}, only {listing(observed.data_vars, 30)}")
-    spectra = observed[name]
+    spectra = quantity_of(observed, name)
+    if "period" not in spectra.coords:
+        raise ValueError(f"the spectra of {name} have no periods")
     if "yield_coefficient" in spectra.coords:
         raise ValueError(
             "spectra at a fixed yield_coefficient do not follow the record's scale factor: "
@@ -101,43 +104,67 @@ def counterpart(observed: xr.Dataset, target: xr.DataArray) -> xr.DataArray:
             f"the target {name} is at constant ductility, and the spectra are at a given "
             "reduction_factor: compute them with ex.spectra"
         )
-    further = [str(dim) for dim in spectra.dims if dim not in ("record", "component", "period")]
-    further += [key for key in (*SPRING, "reduction_factor") if key in spectra.coords]
-    for key in dict.fromkeys([*USUAL, *further]):
-        spectra = _at_oscillator(spectra, target, key)
-    if "hysteretic" in name and np.any(spectra.coords.get("ductility", 0) == 1):
+    if strengths := [
+        key for key in STRENGTHS if key in target.coords and key not in spectra.coords
+    ]:
         raise ValueError(
-            f"{name} is 0 at ductility 1: say which ductility the target is for, with "
-            ".assign_coords(ductility=4) or the like, and give spectra at that ductility"
+            f"the target {name} is at a given {strengths[0]}, and the spectra are not: compute "
+            "both at a ductility, or both at a reduction_factor"
         )
-    spectra = _by_rule(in_si(spectra.compute()), target)
+    try:
+        spectra = _by_rule(_at_oscillator(spectra, target).compute(), target)
+    except ValueError as error:
+        raise ValueError(f"the target {name}: {error}") from None
     return _at_periods(spectra, target["period"].values)
 
 
-def _at_oscillator(spectra: xr.DataArray, target: xr.DataArray, key: str) -> xr.DataArray:
+def _at_oscillator(spectra: xr.DataArray, target: xr.DataArray) -> xr.DataArray:
+    for key in ("damping", "ductility"):
+        spectra = _at_value(spectra, target, key)
+    is_elastic = np.atleast_1d(spectra.coords.get("ductility", 0) == 1)
+    if "hysteretic" in str(target.name) and is_elastic.any():
+        raise ValueError(
+            "it is 0 at ductility 1: say which ductility the target is for, with "
+            ".assign_coords(ductility=4) or the like, and give spectra at that ductility"
+        )
+    spring = ["hardening", *SPRING]
+    if is_elastic.all():  # it does not matter how a spring would have yielded
+        target = target.drop_vars(set(spring) - set(target.dims), errors="ignore")
+    further = [str(dim) for dim in spectra.dims if dim not in ("record", "component", "period")]
+    for key in dict.fromkeys([*spring, "reduction_factor", *further]):
+        if key not in ("damping", "ductility"):
+            spectra = _at_value(spectra, target, key)
+
+    unlike = {
+        key: spectra[key].item()
+        for key, usual in USUAL_SPRING.items()
+        if key in spectra.coords and key not in target.coords and spectra[key].item() != usual
+    }
+    if unlike and "ductility" in target.coords and not is_elastic.all():
+        stated = listing(f"{key}={value!r}" for key, value in unlike.items())
+        warn(
+            f"the target {target.name} counts as bilinear with no hardening, but is fitted by "
+            f"spectra with {stated}: if it holds for those, say so with .assign_coords({stated})"
+        )
+    return spectra
+
+
+def _at_value(spectra: xr.DataArray, target: xr.DataArray, key: str) -> xr.DataArray:
+    """The spectra at the target's `key`, or else at their only value or the usual one."""
+    usual = (USUAL | USUAL_SPRING).get(key)
     wanted: Any = target[key].values if key in target.coords else None
-    if key not in spectra.coords and key not in spectra.dims:
+    if key not in spectra.coords:
         if key in target.dims:
-            raise ValueError(f"the target varies along {key}, and the spectra do not")
-        if wanted is not None and wanted != USUAL[key]:
+            raise ValueError(f"it varies along {key}, and the spectra do not")
+        if wanted is not None and wanted.item() != usual:
             warn(f"the spectra do not state their {key}, and are taken to be at the target's")
         return spectra
-    if spectra[key].dims not in ((), (key,)):
-        raise ValueError(f"the spectra's {key} varies along {listing(spectra[key].dims)}")
-    present = np.ravel(spectra[key])
     if wanted is None:
-        wanted = present[0] if present.size == 1 else USUAL.get(key)
+        present = np.unique(spectra[key])
+        wanted = present[0] if present.size == 1 else usual
     if wanted is None:
         raise ValueError(f"the spectra vary along {key}: choose one value with .sel()")
-    numeric = present.dtype.kind in "fiu"
-    same = (np.isclose if numeric else np.equal)(np.asarray(wanted)[..., None], present)
-    if not same.any(axis=-1).all():
-        raise ValueError(
-            f"the target {target.name} is for {key} {listing(np.ravel(wanted))}, and the spectra "
-            f"have only {listing(present)}: compute them at the target's with ex.spectra"
-        )
-    spectra = spectra if key in spectra.dims else spectra.expand_dims(key)
-    return spectra.isel({key: same.argmax(axis=-1)})
+    return narrowed(spectra, key, wanted)
 
 
 def _by_rule(spectra: xr.DataArray, target: xr.DataArray) -> xr.DataArray:
@@ -151,21 +178,11 @@ def _by_rule(spectra: xr.DataArray, target: xr.DataArray) -> xr.DataArray:
         raise ValueError("the spectra's component differs from record to record: give them all")
     if "component" not in spectra.dims:
         spectra = spectra.expand_dims("component")
-    present = [str(name) for name in spectra["component"].values]
-    horizontals = [name for name in HORIZONTALS if name in present]
     if rule is None:
-        rule = "single" if len(horizontals) == 1 else "geomean" if horizontals else present[0]
-    if rule in present:
-        return spectra.sel(component=rule)
-    if rule == "single" and horizontals:
-        return spectra.sel(component=horizontals)
-    if rule in RULES and len(horizontals) == 2:
-        return combine(spectra, rule)
-    raise ValueError(
-        f"the target {target.name} is for the component rule {rule!r}, which cannot be had from "
-        f"spectra of {listing(present)}. Give spectra of both horizontals, or overrule the "
-        f"target with .assign_coords(component={present[0]!r})"
-    )
+        present = [str(name) for name in spectra["component"].values]
+        horizontals = len(set(HORIZONTALS) & set(present))
+        rule = (present[0], "single", "geomean")[horizontals]
+    return by_rule(spectra, rule)
 
 
 def _at_periods(spectra: xr.DataArray, periods: Any) -> xr.DataArray:

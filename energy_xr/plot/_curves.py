@@ -10,13 +10,13 @@ from matplotlib.axes import Axes
 from .._arguments import Floats
 from .._errors import listing
 from .._quantities import attributes
+from ..models._inputs import USUAL_SPRING
 from ._style import look, marker, plain
 
 MAX_CURVES = 35  # colours and dashes repeat after this many
 
 #: The coordinates that must agree before two spectra can be laid side by side.
 CONDITIONS = ("component", "damping", "ductility", "hardening", "hysteresis")
-_UNREMARKABLE = {"hardening": 0, "hysteresis": "bilinear"}
 _COMPONENT_WORDS = {
     "geomean": "geometric mean of horizontals",
     "srss": "SRSS",
@@ -61,7 +61,7 @@ def conditions(fixed: Mapping[Any, Any], names: Collection[str] = CONDITIONS) ->
         *(
             phrase(n, fixed[n])
             for n in single
-            if n not in _UNREMARKABLE or fixed[n] != _UNREMARKABLE[n]
+            if n not in USUAL_SPRING or fixed[n] != USUAL_SPRING[n]
         )
     )
 

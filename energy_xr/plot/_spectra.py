@@ -12,6 +12,7 @@ from matplotlib.lines import Line2D
 from .._arguments import Floats
 from .._errors import warn
 from .._records import HORIZONTALS
+from ..models._inputs import USUAL_SPRING
 from ._curves import (
     CONDITIONS,
     along_period,
@@ -191,11 +192,16 @@ def _overlay(name: str, prediction: Prediction, observed: xr.DataArray) -> tuple
     median = along_period(variable(prediction, observed.name, f"the prediction {name!r}"))
     if None not in (median.name, observed.name) and median.name != observed.name:
         raise ValueError(f"{name!r} predicts {median.name}, but the spectra are {observed.name}")
+    stated = median
+    if np.any(median.coords.get("ductility", 1) != 1):
+        stated = median.assign_coords(
+            {k: v for k, v in USUAL_SPRING.items() if k not in median.coords}
+        )
     unlike = [
         phrase(key, value)
         for key in CONDITIONS
-        if key in median.coords and key in observed.coords
-        for value in np.unique(median[key])
+        if key in stated.coords and key in observed.coords
+        for value in np.unique(stated[key])
         if not _among(value, np.ravel(observed[key]))
     ]
     if not unlike:

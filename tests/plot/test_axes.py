@@ -179,3 +179,14 @@ def test_a_selection_shows_its_records_their_average_and_the_target():
 def test_a_selection_stored_in_the_first_format_is_drawn():
     stored = xr.load_dataset(Path(__file__).with_name("selection_format_1.nc"))
     assert legend(ex.plot.selection(stored))[:2] == ["Scaled records (2)", "Target"]
+
+
+@pytest.mark.parametrize("spring", [{"hysteresis": "flag"}, {"hardening": 0.1}])
+def test_a_yielding_model_over_another_spring_warns(spring):
+    def draw(ductility):
+        spectra = made_up.spectra(ductility=ductility, **spring).v_input
+        return ex.plot.spectra(spectra, models=made_up.prediction(ductility=ductility))
+
+    assert "Model" in draw(1).get_legend_handles_labels()[1]
+    with pytest.warns(UserWarning, match="they are not alike"):
+        draw(4)

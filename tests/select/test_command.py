@@ -140,3 +140,17 @@ def test_a_folder_with_files_in_it_is_left_alone(cli, tmp_path):
     assert status == 1
     assert "no empty folder" in errors
     assert (tmp_path / "selection.csv").read_text() == "mine"
+
+
+@pytest.mark.parametrize("in_file", [True, False])
+def test_own_records_are_fitted_with_the_targets_spring(cli, tmp_path, in_file):
+    spring = {"hysteresis": "flag"}
+    table = pd.DataFrame({"period": [0.5, 0.8], "v_input (m/s)": 1, "ductility": 4})
+    table.assign(**spring if in_file else {}).to_csv(tmp_path / "target.csv", index=False)
+    options = ["--example", "--no-records", *FEW, *([] if in_file else ["--hysteresis", "flag"])]
+    status, *_ = cli("select", tmp_path / "target.csv", *options, "-o", tmp_path / "out")
+    assert status == 0
+    chosen = xr.load_dataset(tmp_path / "out" / "selection.nc")
+    records = ex.process.scale(ex.example(), chosen.scale_factor)
+    again = ex.combine(ex.spectra(records, [0.5, 0.8], ductility=4, **spring), "geomean")
+    np.testing.assert_allclose(chosen.v_input, again.v_input, rtol=2e-3)

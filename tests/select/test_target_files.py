@@ -80,3 +80,9 @@ def test_a_doubtful_table_is_refused_by_name(tmp_path, text, message):
     (tmp_path / "target.csv").write_text(text)
     with pytest.raises(ValueError, match=rf"target\.csv: .*{message}"):
         read(tmp_path / "target.csv")
+
+
+def test_an_unknown_spring_is_refused(tmp_path):
+    (tmp_path / "target.csv").write_text("period,psa (g),hysteresis\n0.2,1,Takeda\n")
+    with pytest.raises(ValueError, match="'takeda' is unknown: choose from bilinear"):
+        read(tmp_path / "target.csv")

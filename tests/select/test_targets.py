@@ -138,9 +138,9 @@ def test_a_targets_units_are_converted(observed, name, units, size):
         (lambda t: t.values, "named DataArray"),
         (lambda t: t.rename("sv"), "have no sv"),
         (lambda t: t.where(t.period != 0.3), r"NaN, zero or negative at 0\.3 s"),
-        (lambda t: t.assign_coords(damping=0.1), r"damping 0\.1, and the spectra have only"),
+        (lambda t: t.assign_coords(damping=0.1), r"damping 0\.1, but observed has"),
         (lambda t: t.assign_coords(ductility=3), "ductility 3"),
-        (lambda t: t.assign_coords(component="rotd50"), "rule 'rotd50'"),
+        (lambda t: t.assign_coords(component="rotd50"), "rule is rotd50"),
         (lambda t: t.assign_coords(period=t.period * 2), r"1\.2, 1\.6 s\) beyond"),
         (lambda t: t.assign_coords(period=[0.2] * 5), "a period twice"),
         (lambda t: t.assign_attrs(units="g"), "cannot be converted to m/s"),
@@ -155,7 +155,7 @@ def test_a_target_that_the_spectra_cannot_answer_is_refused(observed, spoil, mes
 
 
 def test_spectra_already_combined_by_another_rule_are_refused(observed):
-    with pytest.raises(ValueError, match="rule 'srss', which cannot be had"):
+    with pytest.raises(ValueError, match="rule is srss, but observed holds geomean"):
         ex.select(ex.combine(observed, "geomean"), one_record(observed, rule="srss"), count=1)
 
 
@@ -170,3 +170,31 @@ def test_hysteretic_energy_needs_a_ductility(observed):
     target = one_record(observed, "v_hysteretic", ductility=4).drop_vars("ductility")
     with pytest.raises(ValueError, match="say which ductility"):
         ex.select(observed, target, count=1)
+
+
+@pytest.mark.parametrize("spring", [{"hysteresis": "flag"}, {"hardening": 0.1}])
+def test_another_spring_does_not_pass_in_silence(observed, spring):
+    usual = observed.assign_coords(hysteresis="bilinear", hardening=0.0)
+    other = usual.assign_coords(spring)
+    target = one_record(observed, ductility=4)
+    with pytest.warns(UserWarning, match="counts as bilinear with no hardening"):
+        assert_found(other, target, 1)
+    assert_found(other, target.assign_coords(spring), 1)
+    with pytest.raises(ValueError, match="but observed has"):
+        ex.select(usual, target.assign_coords(spring), count=1)
+    with pytest.warns(UserWarning, match="do not state their"):
+        assert_found(observed, target.assign_coords(spring), 1)
+    assert_found(other, one_record(observed), 1)
+    assert_found(usual, one_record(observed).assign_coords(spring), 1)
+
+
+@pytest.mark.parametrize("strength", ["yield_coefficient", "reduction_factor"])
+def test_a_target_at_a_given_strength_is_not_fitted_by_elastic_spectra(observed, strength):
+    target = one_record(observed).drop_vars("ductility").assign_coords({strength: 2})
+    with pytest.raises(ValueError, match=f"at a given {strength}, and the spectra are not"):
+        ex.select(observed, target, count=1)
+
+
+def test_an_energy_answers_for_its_velocity(observed):
+    assert_found(observed[["input_energy"]], 2 * one_record(observed), 2)
+    assert_found(observed[["v_input"]], 4 * one_record(observed, "input_energy"), 2)
