@@ -3,11 +3,12 @@
 import argparse
 import io
 import os
+import re
 import sys
 import warnings
 from collections.abc import Sequence
 from importlib import import_module
-from typing import Any, NoReturn
+from typing import NoReturn
 
 from .._version import __version__
 
@@ -46,7 +47,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("default", UserWarning)
-            warnings.showwarning = _show_warning
+            warnings.showwarning = lambda message, *_, **__: _say(command, "warning", str(message))
             status = import_module(f"._{name}", __name__).main(command, arguments[1:])
         sys.stdout.flush()
     except BrokenPipeError:
@@ -54,10 +55,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 141
     except (ValueError, OSError, ImportError, MemoryError) as error:
-        _say("error", _cause(error))
+        _say(command, "error", _cause(error))
         return 1
     except KeyboardInterrupt:
-        _say("error", "interrupted")
+        _say(command, "error", "interrupted")
         return 130
     return status or 0
 
@@ -68,9 +69,13 @@ def _cause(error: Exception) -> str:
     return str(error) or type(error).__name__
 
 
-def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    _say("warning", str(message))
+def _say(command: argparse.ArgumentParser, kind: str, message: str) -> None:
+    """Print one line, in which advice such as "pass units=" names the command's own option."""
+    options = re.findall(r"--[\w-]+", command.format_usage())
 
+    def as_option(argument: re.Match[str]) -> str:
+        option = f"--{argument[1].replace('_', '-')}"
+        return f"{option} {argument[2] or ''}".strip() if option in options else argument[0]
 
-def _say(kind: str, message: str) -> None:
+    message = re.sub(r"(?<= )(\w+)=(?:'([\w-]+)')?(?=[ ,.]|$)(?!\.\d)", as_option, message)
     print(f"energy-xr: {kind}: {' '.join(message.split())}", file=sys.stderr)

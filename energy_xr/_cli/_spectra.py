@@ -44,8 +44,8 @@ def main(parser: argparse.ArgumentParser, argv: Sequence[str]) -> None:
     recipe = Recipe(_processing.steps(args), _arguments(args), args.combine)
     oscillators = _check_grid(recipe)
 
-    if output and any(_is_same_file(output, file) for file in [*args.files, args.metadata or ""]):
-        raise ValueError(f"{output} is one of the inputs: choose another output")
+    if output:
+        _reading.check_not_an_input(output, args)
     if args.example and args.scheduler:
         raise ValueError("--scheduler is for files that the cluster can read, not for --example")
     batches = []
@@ -117,10 +117,6 @@ def _check_grid(recipe: Recipe) -> int:
     if not result.data_vars:
         raise ValueError(f"--combine {recipe.how} drops ratios, which leaves no variable")
     return math.prod(size for dim, size in result.sizes.items() if dim != "component")
-
-
-def _is_same_file(output: Path, file: str) -> bool:
-    return output.exists() and Path(file).exists() and output.samefile(file)
 
 
 def _run_in_parts(

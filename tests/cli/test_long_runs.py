@@ -76,6 +76,14 @@ def test_batches_join_into_one_table_and_one_figure(cli, folder, tmp_path):
     assert sorted(path.name for path in tmp_path.iterdir()) == ["out.csv", "out.png", "records"]
 
 
+@pytest.mark.parametrize("name", ["out.nc", "out.csv"])
+def test_the_output_may_lie_among_the_inputs(cli, folder, interrupted, name):
+    interrupted.with_name("out.nc.parts").rename(folder / f"{name}.parts")
+    for _ in range(2):
+        status, out, _ = cli("spectra", folder, *OPTIONS, "-o", folder / name)
+        assert (status, out.startswith("Median of 7 records")) == (0, True)
+
+
 def test_the_same_command_resumes(cli, folder, interrupted):
     assert "4 of 7 records done" in cli("spectra", folder, *OPTIONS, "-o", interrupted)[2]
     assert_holds_spectra(interrupted, folder)

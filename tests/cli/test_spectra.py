@@ -101,8 +101,15 @@ def test_a_mistake_is_one_line_and_writes_nothing(cli, tmp_path, monkeypatch, ar
     assert list(tmp_path.iterdir()) == []
 
 
-def test_an_input_is_never_the_output(cli, tmp_path, example):
+def test_advice_names_the_option(cli, tmp_path):
+    (tmp_path / "bare.txt").write_text("0.1\n-0.2\n0.3\n0.1\n" * 20)
+    assert "pass --units (g," in cli("spectra", tmp_path / "bare.txt", "--dt", 0.01)[2]
+    assert "pass --dt in seconds" in cli("spectra", tmp_path / "bare.txt", "--units", "g")[2]
+
+
+@pytest.mark.parametrize("named", ["records.nc", "."])
+def test_an_input_is_never_the_output(cli, tmp_path, example, named):
     ex.write(example, tmp_path / "records.nc")
-    status, _, err = cli("spectra", tmp_path / "records.nc", "-o", tmp_path / "records.nc")
+    status, _, err = cli("spectra", tmp_path / named, "-o", tmp_path / "records.nc")
     assert (status, "one of the inputs" in err) == (1, True)
     assert "acceleration" in xr.load_dataset(tmp_path / "records.nc")
