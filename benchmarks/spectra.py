@@ -50,8 +50,10 @@ def against_peers(fema):
 
 
 def threads(fema):
+    whole_record = ex.example().sel(record=["RSN6"])
     for title, records, ductility, repeats in [
         ("El Centro 180, ductility 2, 4 and 6", EL_CENTRO, DUCTILITY, 50),
+        ("El Centro, three components, ductility 2, 4 and 6", whole_record, DUCTILITY, 30),
         ("fema_p695_far, ductility 2, 4 and 6", fema, DUCTILITY, 5),
         ("El Centro 180, elastic", EL_CENTRO, 1, 50),
         ("fema_p695_far, elastic", fema, 1, 20),

@@ -3,16 +3,13 @@
 import os
 import sys
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
 from numbers import Integral
 from typing import Any, TypeVar
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
-
-# Tasks queued for each thread: enough to keep it fed while an earlier, longer task finishes.
-_QUEUED = 16
 
 
 def worker_count(workers: int | None) -> int:
@@ -50,26 +47,33 @@ def run_tasks(
     description: str,
 ) -> list[Result]:
     """Return `task(item)` for each item, in order. An error or Ctrl-C drops the tasks not begun."""
-    queue = list(items)
-    threads = min(worker_count(workers), len(queue))
-    done = _threaded(task, queue, threads) if threads > 1 else map(task, queue)
-    results = []
-    with progress_bar(len(queue), description, progress) as bar:
-        for result in done:
-            results.append(result)
-            bar.update()
+    waiting = deque(enumerate(items))
+    results: list[Any] = [None] * len(waiting)
+    threads = min(worker_count(workers), len(waiting))
+
+    def work() -> None:
+        try:
+            while True:
+                try:
+                    index, item = waiting.popleft()
+                except IndexError:
+                    return
+                results[index] = task(item)
+                bar.update()
+        finally:
+            waiting.clear()
+
+    with progress_bar(len(waiting), description, progress) as bar:
+        if threads < 2:
+            work()
+            return results
+        # The calling thread takes its share, and so begins without waiting for the others to start.
+        with ThreadPoolExecutor(threads - 1) as pool:
+            try:
+                others = [pool.submit(work) for _ in range(threads - 1)]
+                work()
+            finally:
+                waiting.clear()
+        for other in others:
+            other.result()
     return results
-
-
-def _threaded(task: Callable[[Item], Result], items: list[Item], threads: int) -> Iterator[Result]:
-    pool = ThreadPoolExecutor(threads)
-    pending: deque[Future[Result]] = deque()
-    try:
-        for item in items:
-            pending.append(pool.submit(task, item))
-            if len(pending) > _QUEUED * threads:
-                yield pending.popleft().result()
-        while pending:
-            yield pending.popleft().result()
-    finally:
-        pool.shutdown(cancel_futures=True)

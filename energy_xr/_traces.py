@@ -1,9 +1,11 @@
 """Apply a calculation to every trace of a set of records, on threads or lazily on dask."""
 
 import math
+import operator
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -32,7 +34,7 @@ class Calculation:
     """What to compute for one trace, whose `label` names it for messages.
 
     `compute` returns an array of (variable, grid point). `split` may refuse the work, or divide
-    the grid's points into at least `parts` tasks for the threads to share. With `samples`, each
+    the grid's points into tasks for `parts` threads to share. With `samples`, each
     value is a series of that length, along a last axis.
     """
 
@@ -74,19 +76,28 @@ def map_traces(
     lazy = acceleration.chunks is not None
     check_grid(parameters, {} if lazy else trace_sizes | calculation.series_sizes)
 
-    block = _Block(calculation, list(parameters), math.prod(grid_sizes.values()), threads, progress)
+    block = _Block(calculation, list(parameters), math.prod(grid_sizes.values()))
     steps = acceleration.coords.variables["dt"].set_dims(trace_sizes)
     per_trace = [steps, trace_names(acceleration)]
     inputs = [variable.values[..., None] for variable in per_trace]
     inputs += [_per_trace_rows(p.variable, trace_sizes, grid_sizes) for p in parameters.values()]
-    values = _lazily(block, acceleration, inputs) if lazy else block(acceleration.values, *inputs)
 
-    sizes = trace_sizes | grid_sizes | calculation.series_sizes
-    variables = {
-        name: xr.Variable(tuple(sizes), values[index].reshape(tuple(sizes.values())))
-        for index, name in enumerate(calculation.variables)
-    }
-    return labelled_result(variables, records, acceleration, parameters, labels or {})
+    def label(values: Any) -> xr.Dataset:
+        sizes = trace_sizes | grid_sizes | calculation.series_sizes
+        variables = {
+            name: xr.Variable(tuple(sizes), values[index].reshape(tuple(sizes.values())))
+            for index, name in enumerate(calculation.variables)
+        }
+        return labelled_result(variables, records, acceleration, parameters, labels or {})
+
+    if lazy:
+        return label(_lazily(block, acceleration, inputs))
+    values, tasks = block.plan(threads, acceleration.values, *inputs)
+    # The labels go on views of `values`, so the first thread to finish can build them.
+    tasks.append(partial(label, values))
+    return run_tasks(
+        operator.call, tasks, workers=threads, progress=progress, description=calculation.description
+    )[-1]
 
 
 def labelled_result(
@@ -170,37 +181,38 @@ class _Block:
     calculation: Calculation
     parameters: Sequence[str]
     points: int
-    threads: int
-    progress: bool | None
 
     @property
     def tail(self) -> tuple[int, ...]:
         return (self.points, *self.calculation.series_sizes.values())
 
-    def __call__(self, padded: Floats, dt: Floats, names: NDArray[Any], *rows: Floats) -> Floats:
+    def __call__(self, *arrays: NDArray[Any]) -> Floats:
+        # dask already runs a chunk on each core, so more threads would only compete with it.
+        result, tasks = self.plan(1, *arrays)
+        for task in tasks:
+            task()
+        return result
+
+    def plan(
+        self, threads: int, padded: Floats, dt: Floats, names: NDArray[Any], *rows: Floats
+    ) -> tuple[Floats, list[Callable[[], Any]]]:
+        """Check every trace. Returns the result, as yet NaN, and the tasks that fill it in."""
         shape = padded.shape[:-1]
         result = np.full((len(self.calculation.variables), *shape, *self.tail), np.nan)
         columns = [np.broadcast_to(row, (*shape, self.points)) for row in rows]
-        parts = math.ceil(self.threads / math.prod(shape))
-        tasks = []
+        # Whole traces keep the threads equally busy only if there are many of them.
+        parts = threads if math.prod(shape) < 4 * threads else 1
+        tasks: list[Callable[[], Any]] = []
         for index in np.ndindex(shape):
             trace = Trace(unpadded(padded[index]), float(dt[index][0]), names[index][0])
             if trace.values.size:
                 check_trace(trace, trace.label)
                 grid = {name: c[index] for name, c in zip(self.parameters, columns, strict=True)}
                 split = self.calculation.split(trace, grid, parts)
-                tasks += [(trace, grid, points, result[:, *index]) for points in split]
-        run_tasks(
-            self._run,
-            tasks,
-            workers=self.threads,
-            progress=self.progress,
-            description=self.calculation.description,
-        )
-        return result
+                tasks += [partial(self._run, trace, grid, at, result[:, *index]) for at in split]
+        return result, tasks
 
-    def _run(self, task: tuple[Trace, Grid, Points, Floats]) -> None:
-        trace, grid, points, out = task
+    def _run(self, trace: Trace, grid: Grid, points: Points, out: Floats) -> None:
         trace = replace(trace, values=np.ascontiguousarray(trace.values))
         out[:, points] = self.calculation.compute(trace, {n: v[points] for n, v in grid.items()})
 
@@ -219,8 +231,7 @@ def _lazily(block: _Block, acceleration: xr.DataArray, inputs: list[Any]) -> Any
     tail = {f"tail{axis}": size for axis, size in enumerate(block.tail)}
     arrays = [padded, *map(chunked_alike, inputs)]
     return da.blockwise(
-        # dask already runs a chunk on each core, so more threads would only compete with it.
-        replace(block, threads=1, progress=False),
+        block,
         ("variable", *traces, *tail),
         *(x for last, array in enumerate(arrays) for x in (array, (*traces, f"last{last}"))),
         new_axes={"variable": len(block.calculation.variables), **tail},

@@ -202,7 +202,10 @@ def elastic_response(
             _keep(blocks, block, _START_WORK, state.work)
             samples = range(block * length, min((block + 1) * length, last))
             start_v = survey[block, 0]
-            state, seen = _sweep(ground, samples, start_v, angle, damping, step, steps, state)
+            if steps == 1:  # the usual case, which compiles to a leaner loop
+                state, seen = _sweep(ground, samples, start_v, angle, damping, step, 1, state)
+            else:
+                state, seen = _sweep(ground, samples, start_v, angle, damping, step, steps, state)
             best = _higher(best, seen)
             jerk, ground_v = per_radian * survey[block, 2], angle * survey[block, 3]
             bounds = _bounds(seen, step_angle, damping, survey[block, 1], jerk, ground_v)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -68,19 +69,10 @@ class _Run:
 
     def __init__(self, ground: Ground, table: Floats, hysteresis: str, *, keep: bool) -> None:
         self.ground, self.table, self.kind = ground, table, SPRINGS[hysteresis]
-        distinct, copies = distinct_columns(table)
-        angle, damping = table[:2, distinct]
-        substeps = whole_steps(angle / MAX_ANGLE)
-        lanes, places = into_lanes(substeps)
-        self.places = places[copies]
-        self.kept = workspace(ground.values.size, lanes.size // DOUBLE_LANES if keep else 1)
+        angle, damping, substeps, self.places = _elastic_lanes(table.tobytes())
+        self.kept = workspace(ground.values.size, angle.size // DOUBLE_LANES if keep else 1)
         u, v, a, peak, absolute, final, stored = elastic_response(
-            ground.values,
-            ground.roughness,
-            angle[lanes],
-            damping[lanes],
-            substeps[lanes],
-            self.kept,
+            ground.values, ground.roughness, angle, damping, substeps, self.kept
         )[:, self.places]
         lost = np.maximum(final - stored, 0) * (table[1] > 0)
         final = stored + lost
@@ -147,6 +139,17 @@ class _Run:
         rows[_ROW["sv"]] *= time
         rows[_ROW["peak_input_energy"] : _ROW["psa"]] *= peak * time * time
         return rows
+
+
+@lru_cache(maxsize=32)  # a set of records has only a few time steps
+def _elastic_lanes(table_bytes: bytes) -> tuple[Floats, Floats, NDArray[np.intp], NDArray[np.intp]]:
+    """The angle, damping and substeps in each lane, and the lane of each oscillator of a table."""
+    table = np.frombuffer(table_bytes).reshape(4, -1)
+    distinct, copies = distinct_columns(table)
+    angle, damping = table[:2, distinct]
+    substeps = whole_steps(angle / MAX_ANGLE)
+    lanes, places = into_lanes(substeps)
+    return angle[lanes], damping[lanes], substeps[lanes], places[copies]
 
 
 def distinct_columns(table: Floats) -> tuple[NDArray[np.intp], NDArray[np.intp]]:

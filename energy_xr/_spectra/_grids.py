@@ -144,8 +144,9 @@ def respond(trace: Trace, grid: Grid, hysteresis: str) -> "Response":
             "a rigid structure weaker than the peak ground acceleration has no finite ductility "
             "demand, so its results are NaN",
         )
-    for row in response:
-        row[np.isnan(level)] = np.nan
+    if (unknown := np.isnan(level)).any():
+        for row in response:
+            row[unknown] = np.nan
     return response
 
 
@@ -170,7 +171,9 @@ class _Spectrum:
             known["yield_coefficient"] = response.strength / G
             known["reduction_factor"] = response.elastic_force / response.strength
             known["ductility_demand"] = response.psa / response.strength
-        # For a rigid oscillator this ratio is 0/0, which has a limit only if it stays elastic.
-        rigid = np.where(grid.get("ductility", 1) == 1, known["ductility_demand"] ** 2, np.nan)
-        known["n_absorbed"] = np.where(grid["period"] == 0, rigid, variable("n_absorbed", known))
+            known["n_absorbed"] = variable("n_absorbed", known)
+        if (rigid := grid["period"] == 0).any():
+            # There this ratio is 0/0, which has a limit only if the spring stays elastic.
+            limit = np.where(grid.get("ductility", 1) == 1, known["ductility_demand"] ** 2, np.nan)
+            known["n_absorbed"][rigid] = limit[rigid]
         return np.array([variable(name, known) for name in self.names]).reshape(-1, rigid.size)

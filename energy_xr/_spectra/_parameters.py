@@ -52,12 +52,13 @@ def spring_parameters(
     hardening: Values, hysteresis: str, flag_height: Values
 ) -> dict[str, xr.DataArray]:
     check_choice("hysteresis", hysteresis, HYSTERESES)
-    hardenings, heights = labelled("hardening", hardening), labelled("flag_height", flag_height)
+    hardenings = labelled("hardening", hardening)
     check_fraction("hardening", hardenings)
-    require("flag_height", heights, lambda height: (height >= 0) & (height <= 1), "from 0 to 1")
     if hysteresis == "flag":
+        heights = labelled("flag_height", flag_height)
+        require("flag_height", heights, lambda height: (height >= 0) & (height <= 1), "from 0 to 1")
         return {"hardening": hardenings, "flag_height": heights}
-    if heights.ndim or heights.item() != 0.6:
+    if not np.array_equal(flag_height, 0.6):
         raise ValueError(
             f"flag_height has no meaning for a {hysteresis} spring: use hysteresis='flag'"
         )
@@ -115,15 +116,18 @@ def check_work(trace: Trace, period: Floats) -> Floats:
 def split_by_period(trace: Trace, grid: Grid, parts: int) -> Sequence[Points]:
     """Tasks of about equal work. An oscillator's ductilities stay together, to share a scan."""
     steps = check_work(trace, grid["period"])
+    elastic = "ductility" in grid and not (grid["ductility"] > 1).any()
+    if elastic and steps.sum() < _TASK_STEPS / 5:
+        parts = 1  # done before another thread would have started
     if parts == 1 and steps.size <= _TASK_OSCILLATORS and steps.sum() <= _TASK_STEPS:
         return [slice(None)]
     from .._oscillator import distinct_columns
 
     distinct, copies = distinct_columns(oscillators_of(grid, "").table(trace.dt))
-    work = np.bincount(copies, steps)
-    before = np.cumsum(work) - work
-    parts = max(parts, math.ceil(work.sum() / _TASK_STEPS))
-    share = np.floor((before + work / 2) * parts / work.sum())
-    task = (share + np.arange(distinct.size) // _TASK_OSCILLATORS)[copies]
+    work, rank = np.bincount(copies, steps), np.arange(distinct.size)
+    # Neighbouring periods fill the same lanes, so the limits cut the grid into stretches. Threads
+    # take turns along a stretch, since a count of steps is too rough a guide to balance them.
+    stretch = (np.cumsum(work) - work) // (parts * _TASK_STEPS) + rank // (parts * _TASK_OSCILLATORS)
+    task = (stretch * parts + (rank + 1) // 2 % parts)[copies]
     order = np.argsort(task, kind="stable")
     return np.split(order, np.flatnonzero(np.diff(task[order])) + 1)[::-1]

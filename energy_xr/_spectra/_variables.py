@@ -62,11 +62,8 @@ _FORMULAS: dict[str, Callable[[Any], Any]] = {
 
 
 def variable(name: str, known: Any) -> Any:
-    """The variable `name`, taken from `known` or worked out from it. Ratios of zeros are NaN."""
-    if name in known:
-        return known[name]
-    with np.errstate(divide="ignore", invalid="ignore"):
-        return _FORMULAS[name](known)
+    """The variable `name`, taken from `known` or worked out from it."""
+    return known[name] if name in known else _FORMULAS[name](known)
 
 
 def derive(spectra: xr.Dataset) -> xr.Dataset:
