@@ -96,7 +96,11 @@ def map_traces(
     # The labels go on views of `values`, so the first thread to finish can build them.
     tasks.append(partial(label, values))
     return run_tasks(
-        operator.call, tasks, workers=threads, progress=progress, description=calculation.description
+        operator.call,
+        tasks,
+        workers=threads,
+        progress=progress,
+        description=calculation.description,
     )[-1]
 
 

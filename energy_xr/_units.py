@@ -58,7 +58,10 @@ def in_si(array: xr.DataArray) -> xr.DataArray:
         return array
     factor = _conversion(units, ours)
     if factor is None:
-        raise ValueError(f"{array.name} has units={units!r}, which cannot be converted to {ours}")
+        raise ValueError(
+            f"{array.name} has units={units!r}, which cannot be converted to {ours}. If arithmetic "
+            f"left that label behind, correct it with .assign_attrs(units={ours!r})"
+        )
     return (array * factor).assign_attrs(array.attrs, units=ours)
 
 

@@ -11,14 +11,13 @@ import xarray as xr
 
 from .._compare import joined, score_each
 from .._compare._candidate import Candidate
-from .._compare._observed import checked
-from .._datasets import reference
 from .._errors import listing
-from .._storage import check_output, open_netcdf, save_result, tidy
+from .._storage import check_output, save_result, tidy
 from ..models._inputs import positions
 from . import _figures
 from ._columns import aligned, cell
 from ._naming import MODEL_HELP, Model, find_model, parse_value, users_errors
+from ._observed import add_reference_option, open_reference
 
 _SHOWN_PERIODS = (0.1, 0.2, 0.5, 1, 2, 3)
 
@@ -26,13 +25,7 @@ _SHOWN_PERIODS = (0.1, 0.2, 0.5, 1, 2, 3)
 def main(parser: argparse.ArgumentParser, argv: Sequence[str]) -> None:
     add = parser.add_argument
     add("models", nargs="+", metavar="MODEL", help=MODEL_HELP)
-    add(
-        "--reference",
-        "--spectra",
-        required=True,
-        metavar="NAME",
-        help="an archived set, such as nga_west2, or a netCDF file of your own spectra",
-    )
+    add_reference_option(parser)
     add("--quantity", help="what to score, where a model predicts several")
     add("--within-limits", action="store_true", help="only the records inside a model's limits")
     for name in ("damping", "ductility"):
@@ -54,8 +47,7 @@ def main(parser: argparse.ArgumentParser, argv: Sequence[str]) -> None:
         _figures.check(args.plot)
 
     models = _with_arguments(_labelled(args.models), args)
-    is_file = args.reference.endswith((".nc", ".nc4")) or Path(args.reference).is_file()
-    observed = checked(open_netcdf(args.reference) if is_file else reference(args.reference))
+    observed = open_reference(args.reference)
     periods = _periods_to_show(observed, args.period)
     with users_errors():
         scores = score_each(models, observed, args.quantity, args.within_limits)

@@ -12,14 +12,13 @@ import xarray as xr
 
 from .. import fit
 from .._compare import compare
-from .._compare._observed import checked
-from .._datasets import reference
 from .._errors import ExtrapolationWarning, listing
-from .._storage import check_destination, open_netcdf, save_csv, tidy
+from .._storage import check_destination, save_csv, tidy
 from ..fit._observed import derived
 from ..models._inputs import positions
 from . import _figures
 from ._columns import aligned, cell
+from ._observed import add_reference_option, open_reference
 
 _REGRESSIONS = ("mixed_effects", "two_stage", "one_stage")
 _SHAPES = ("velocity_ratio", "design_spectrum", "akiyama_envelope", "three_segment", "max_energy")
@@ -30,8 +29,7 @@ _ONLY_IF_YIELDING = ("v_hysteretic", "hysteretic_energy", "n_absorbed")
 def main(parser: argparse.ArgumentParser, argv: Sequence[str]) -> None:
     args, options = _parse(parser, argv)
     output, table, figure = _destinations(args)
-    is_file = args.reference.endswith((".nc", ".nc4")) or Path(args.reference).is_file()
-    spectra = checked(open_netcdf(args.reference) if is_file else reference(args.reference))
+    spectra = open_reference(args.reference)
     observed = _observed(spectra, args)
     method = getattr(fit, args.method)
     model = method(observed, **options)
@@ -63,13 +61,7 @@ def _parse(
         metavar="METHOD",
         help=f"{listing((*_REGRESSIONS, *_SHAPES))}; default mixed_effects",
     )
-    add(
-        "--reference",
-        "--spectra",
-        required=True,
-        metavar="NAME",
-        help="an archived set, such as nga_west2, or a netCDF file of your own spectra",
-    )
+    add_reference_option(parser)
     add("-o", "--output", required=True, metavar="MODEL.nc", help="where to save the model")
     add("--table", metavar="CSV", help="the coefficients; default beside the model, as .csv")
     add("--plot", metavar="FIGURE", help="residuals and normal quantiles; default beside it, .png")

@@ -61,7 +61,7 @@ def check_not_an_input(output: Path, args: argparse.Namespace) -> None:
 
 
 def _holds_records(file: Path, args: argparse.Namespace) -> bool:
-    arguments = read_arguments(args) | {"metadata": None}
+    arguments: dict[str, Any] = read_arguments(args) | {"metadata": None}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         try:

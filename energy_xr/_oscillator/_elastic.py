@@ -42,7 +42,6 @@ class _Peaks(NamedTuple):
     total_acceleration: Lanes
     input_energy: Lanes
     absolute_energy: Lanes
-    relative_acceleration: Lanes
 
 
 @register_jitable
@@ -62,7 +61,7 @@ def _observe(state: _State, damping: Lanes, a: float, ground_v: Lanes) -> _Peaks
     resisting = state.u + 2.0 * damping * state.v
     energy = state.work - a * state.u
     absolute = energy + ground_v * (state.v + 0.5 * ground_v)
-    return _Peaks(abs(state.u), abs(state.v), abs(resisting), energy, absolute, abs(resisting + a))
+    return _Peaks(abs(state.u), abs(state.v), abs(resisting), energy, absolute)
 
 
 @inlined
@@ -73,7 +72,6 @@ def _higher(a: _Peaks, b: _Peaks) -> _Peaks:
         larger(a[2], b[2]),
         larger(a[3], b[3]),
         larger(a[4], b[4]),
-        larger(a[5], b[5]),
     )
 
 
@@ -114,8 +112,8 @@ def _bounds(
     # θ²/8, and a quarter more because the curvatures are themselves known only at those points.
     reach = (1.25 / 8) * step_angle * step_angle
     viscous = 2.0 * damping
-    v_curvature = jerk + viscous * seen.relative_acceleration + seen.v
-    u_curvature = seen.relative_acceleration + reach * viscous * v_curvature
+    u_curvature = seen.total_acceleration + a
+    v_curvature = jerk + viscous * u_curvature + seen.v
     v = seen.v + reach * v_curvature
     total = seen.total_acceleration + reach * (u_curvature + viscous * v_curvature)
     return _Peaks(
@@ -124,7 +122,6 @@ def _bounds(
         total,
         seen.input_energy + reach * (jerk * v + a * u_curvature),
         seen.absolute_energy + reach * ((v + viscous * u_curvature) * ground_v + total * a),
-        u_curvature,
     )
 
 
@@ -194,7 +191,7 @@ def elastic_response(
         step = exact_step(step_angle, damping)
         per_radian = 1.0 / angle
         state = _State(zero, zero, zero)
-        best = _Peaks(zero, zero, zero, zero, zero, zero)
+        best = _Peaks(zero, zero, zero, zero, zero)
         for block in range(len(survey)):
             state = _State(flushed(state.u, 1e-40), flushed(state.v, 1e-40), state.work)
             _keep(blocks, block, START_U, state.u)

@@ -55,7 +55,7 @@ def exact_step(angle: Lanes, damping: Lanes) -> Step:
 def linear_motion(step: Step, v: Lanes, load: Lanes, rise: float) -> tuple[Lanes, Lanes]:
     """Δu and the new v, where `load` is f + a at the start and `rise` is Δa."""
     moved = step.impulse * v - (step.held * load + step.ramp_u * rise)
-    return moved, (v + step.decay * v) - (step.impulse * load + step.ramp_v * rise)
+    return moved, v - step.ramp_v * rise - step.impulse * load + step.decay * v
 
 
 @inlined

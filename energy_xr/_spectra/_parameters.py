@@ -1,6 +1,5 @@
 """The oscillator's arguments: checked, labelled, and divided into tasks."""
 
-import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -127,7 +126,7 @@ def split_by_period(trace: Trace, grid: Grid, parts: int) -> Sequence[Points]:
     work, rank = np.bincount(copies, steps), np.arange(distinct.size)
     # Neighbouring periods fill the same lanes, so the limits cut the grid into stretches. Threads
     # take turns along a stretch, since a count of steps is too rough a guide to balance them.
-    stretch = (np.cumsum(work) - work) // (parts * _TASK_STEPS) + rank // (parts * _TASK_OSCILLATORS)
+    stretch = ((np.cumsum(work) - work) // _TASK_STEPS + rank // _TASK_OSCILLATORS) // parts
     task = (stretch * parts + (rank + 1) // 2 % parts)[copies]
     order = np.argsort(task, kind="stable")
     return np.split(order, np.flatnonzero(np.diff(task[order])) + 1)[::-1]

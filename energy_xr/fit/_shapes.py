@@ -8,7 +8,8 @@ from .._arguments import Floats
 from ..models._shapes import three_branch
 from ._complaints import UnfitError
 
-_EXPONENTS = (0.0, 5.0)  # the range that is searched
+STEEPEST = 5.0
+_EXPONENTS = (0.0, STEEPEST)  # the range that is searched
 
 
 class Shape(NamedTuple):

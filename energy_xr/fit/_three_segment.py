@@ -14,7 +14,7 @@ from ._complaints import Complaints
 from ._groups import By, Groups, names_in, spectra_with, up_to
 from ._model import FittedModel, between_knots, choices_of, knot_arguments, labelled_rows
 from ._observed import horizontals
-from ._shapes import Shape, between_corners, three_segments
+from ._shapes import STEEPEST, Shape, between_corners, three_segments
 
 _BASE_PGA_G = 0.2
 _BASE = {"damping": 0.05, "ductility": 2.0}
@@ -65,6 +65,8 @@ def three_segment(
             shape = three_segments(period, mean.isel(base).values, seed)
             if shape.start <= period[0] * 1.001 or shape.end >= period[-2]:
                 complaints.note("a corner lies at the edge of the periods, which do not fix it")
+            if shape.exponent > 0.999 * STEEPEST:
+                complaints.note(f"gamma1 ended on {STEEPEST:g}, the steepest fall that is searched")
             for name, value in _measured(period, mean, base, shape).items():
                 blank = np.full((*groups.counts.shape, *np.shape(value)), np.nan)
                 results.setdefault(name, blank)[index] = value

@@ -184,3 +184,9 @@ def test_max_energy_recovers_its_quadratic_and_measures_r_squared():
     assert k.r_squared == pytest.approx(correlation**2)
     with pytest.raises(ValueError, match="four or more"):
         ex.fit.max_energy(spectra.isel(record=[0]))
+
+
+def test_a_fall_steeper_than_the_search_is_reported():
+    spectra = (SIZES * three_branches(FINE, 1.0, 0.5, 1.6, 9)).rename("v_hysteretic")
+    with pytest.warns(ex.fit.FitWarning, match="gamma1 ended on 5"):
+        ex.fit.three_segment(spectra.assign_coords(pga_g=0.2, damping=0.05, ductility=2))
