@@ -7,27 +7,17 @@ Run: python benchmarks/reading.py [FOLDER_OF_AT2_FILES]
 
 import sys
 import tempfile
-import time
 import tracemalloc
 import zipfile
 from pathlib import Path
 
 import numpy as np
+from timing import seconds, set_folder
 
 import energy_xr as ex
-from energy_xr._datasets._download import cache_folder
 from energy_xr._formats._index import index
 
 LONGEST_REAL = 180_000  # samples, in laquila_2009
-
-
-def seconds(function, repeats=3):
-    times = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        function()
-        times.append(time.perf_counter() - start)
-    return min(times)
 
 
 def peak_megabytes(function):
@@ -87,11 +77,7 @@ def report(name, function):
 
 
 def main():
-    if len(sys.argv) > 1:
-        folder = Path(sys.argv[1])
-    else:
-        ex.fetch("nga_west2")
-        folder = cache_folder() / "nga_west2"
+    folder = Path(sys.argv[1]) if len(sys.argv) > 1 else set_folder("nga_west2")
     with tempfile.TemporaryDirectory() as scratch:
         whole_set(folder, Path(scratch))
         growth(Path(scratch))
