@@ -44,7 +44,7 @@ def against_peers(fema):
         "energy_xr": lambda: ex.spectra(EL_CENTRO, PERIOD, ductility=DUCTILITY, workers=1),
         "gmspy": lambda: [peer(mu=ductility) for ductility in DUCTILITY],
     }
-    report("Ductility 2, 4 and 6 on El Centro 180, one thread", best_times(contenders, 10))
+    report("Ductility 2, 4 and 6 on El Centro 180, one thread", best_times(contenders, 30))
 
     pairs = traces(fema)
     signals = [eqsig.AccSignal(values, dt) for values, dt in pairs]
