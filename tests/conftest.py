@@ -1,4 +1,5 @@
 import os
+import re
 import zipfile
 from pathlib import Path
 
@@ -63,6 +64,8 @@ def cli(capsys):
             status = main([str(argument) for argument in arguments])
         except SystemExit as stop:
             status = stop.code
-        return status, *capsys.readouterr()
+        out, err = capsys.readouterr()
+        # Any test may be the first to need the kernels.
+        return status, out, re.sub(r"energy_xr: compiling .*\n", "", err)
 
     return run

@@ -25,6 +25,8 @@ Indices: TypeAlias = NDArray[np.intp]
 # The average may fit 1% worse for members that are 5% nearer the target.
 _SHAPE_WEIGHT = 0.2
 _EXCESS_WEIGHT = 9  # past the tolerance, the average's misfit counts ten times
+# The same set, summed in another order or on another processor, must not pass for a better one.
+_ROUNDING = 1e-10
 _POOL = 1000  # the search looks at this many of the candidates that fit best alone
 _SLOTS = 16  # members tried for exchange in one step
 _STEPS = (100, 600)  # fewest and most
@@ -106,7 +108,7 @@ def _tabu(problem: Problem, pool: Indices, own: Floats, members: Indices) -> Ind
         if barred.all() and width == problem.count:
             break
         recent = (free_from > step) | (free_from[leaving, None] > step)
-        costs[barred | (recent & (costs >= lowest))] = np.inf
+        costs[barred | (recent & (costs > lowest - _ROUNDING))] = np.inf
         slot, entering = np.unravel_index(costs.argmin(), costs.shape)
         if np.isinf(costs[slot, entering]):
             continue
@@ -114,7 +116,7 @@ def _tabu(problem: Problem, pool: Indices, own: Floats, members: Indices) -> Ind
         free_from[leaving[slot]] = step + 8 + step % 13
         free_from[entering] = step + 1 + step % (width // 2 + 1)
         members[slots[slot]] = entering
-        if costs[slot, entering] < lowest - 1e-12:
+        if costs[slot, entering] < lowest - _ROUNDING:
             best, lowest = members.copy(), costs[slot, entering]
     return best
 

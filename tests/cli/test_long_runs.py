@@ -131,6 +131,7 @@ def command(*arguments):
 
 
 @posix
+@pytest.mark.filterwarnings("ignore::energy_xr.RecordWarning")  # long random records drift
 def test_a_killed_run_keeps_its_finished_batches(cli, tmp_path):
     (tmp_path / "records").mkdir()
     folder, output = write_records(tmp_path / "records", 66, 2000), tmp_path / "out.nc"
@@ -218,6 +219,6 @@ def test_the_command_survives_the_death_of_a_worker(cli, client, folder, tmp_pat
 
 def test_an_error_on_the_cluster_is_one_line(cli, client, folder):
     status, _, err = cli(
-        "spectra", folder, "--lowpass", 900, "--scheduler", client.scheduler.address
+        "spectra", folder, "--highpass", 900, "--scheduler", client.scheduler.address
     )
     assert (status, len(err.splitlines()), "900" in err) == (1, 1, True)

@@ -58,6 +58,7 @@ def test_standard_errors_match_the_spread_of_repeated_fits(method):
 
 
 @pytest.mark.filterwarnings("ignore:The MLE may be on the boundary")  # said of any τ below 0.1
+@pytest.mark.filterwarnings("ignore:The MLE may be on the boundary")  # any variance under 0.01
 def test_mixed_effects_agrees_with_statsmodels():
     from statsmodels.regression.mixed_linear_model import MixedLM
 

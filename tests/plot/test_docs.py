@@ -55,3 +55,11 @@ def test_the_page_on_plots_runs(run):
 
 def test_the_page_on_selection_runs(run):
     assert run((DOCS / "selection.md").read_text("utf-8"))["chosen"].sizes["record"] == 11
+
+
+def test_the_readme_runs(run):
+    assert run((DOCS.parent / "README.md").read_text("utf-8"))["chosen"].sizes["record"] == 11
+
+
+def test_the_page_on_spectra_runs(run):
+    assert run((DOCS / "spectra.md").read_text("utf-8"))["s"].sizes["ductility"] == 3

@@ -148,3 +148,11 @@ def test_the_result_is_labelled_and_survives_netcdf(observed, target, tmp_path):
     assert all({"units", "long_name"} <= set(variable.attrs) for variable in chosen.values())
     chosen.to_netcdf(tmp_path / "chosen.nc")
     xr.testing.assert_identical(xr.load_dataset(tmp_path / "chosen.nc"), chosen)
+
+
+def test_rounding_does_not_change_the_choice():
+    reference = ex.reference("nga_west2")[["psa"]]
+    target = ex.models.asce7(sds_g=1.0, sd1_g=0.6).psa.sel(period=slice(0.2, 2))
+    noise = np.random.default_rng(0).normal(scale=1e-14, size=(4, target.size))
+    choices = {tuple(ex.select(reference, target * (1 + n)).record.values) for n in noise}
+    assert len(choices) == 1
