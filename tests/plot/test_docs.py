@@ -58,7 +58,8 @@ def test_the_page_on_selection_runs(run):
 
 
 def test_the_readme_runs(run):
-    assert run((DOCS.parent / "README.md").read_text("utf-8"))["chosen"].sizes["record"] == 11
+    names = run((DOCS.parent / "README.md").read_text("utf-8"), fetching=True)  # only in a comment
+    assert names["chosen"].sizes["record"] == 11
 
 
 def test_the_page_on_spectra_runs(run):
