@@ -57,8 +57,6 @@ def test_standard_errors_match_the_spread_of_repeated_fits(method):
         assert found[name].std() / found[f"{name}_se"].mean() == pytest.approx(1, abs=0.2), name
 
 
-@pytest.mark.filterwarnings("ignore:The MLE may be on the boundary")  # said of any τ below 0.1
-@pytest.mark.filterwarnings("ignore:The MLE may be on the boundary")  # any variance under 0.01
 def test_mixed_effects_agrees_with_statsmodels():
     from statsmodels.regression.mixed_linear_model import MixedLM
 
