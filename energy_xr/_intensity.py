@@ -11,7 +11,7 @@ import xarray as xr
 
 from ._arguments import Floats
 from ._kinematics import ground_peaks, running_integral
-from ._quantities import G, describe
+from ._quantities import G
 from ._records import Trace
 from ._traces import Calculation, Grid, map_traces
 
@@ -63,7 +63,7 @@ def intensity(
     A trace of zeros gives zeros, and NaN for the last two and `manfredi_index`.
     """
     calculation = Calculation("intensity", MEASURES, _measure)
-    return describe(map_traces(calculation, records, workers=workers, progress=progress))
+    return map_traces(calculation, records, workers=workers, progress=progress)
 
 
 def _measure(trace: Trace, grid: Grid) -> Floats:
@@ -112,11 +112,11 @@ def _bracketed_steps(values: Floats) -> float:
 
 def _spectral_measures(values: Floats, dt: float) -> tuple[float, float]:
     """Housner's intensity and the characteristic period."""
-    from ._oscillator import elastic_peaks
+    from ._oscillator import elastic
 
     def psv_and_sa(period: Floats) -> tuple[Floats, Floats]:
-        sd, sa = elastic_peaks(values, dt, period, np.full(period.size, _DAMPING))
-        return 2 * math.pi / period * sd, sa
+        response = elastic(values, dt, period, np.full(period.size, _DAMPING))
+        return 2 * math.pi / period * response.sd, response.sa
 
     psv, sa = psv_and_sa(_PERIODS)
     band = np.clip(_PERIODS, *_HOUSNER_BAND) == _PERIODS

@@ -12,11 +12,11 @@ from typing import Any
 
 import xarray as xr
 
-from .. import process
 from .._errors import import_extra, warn
 from .._formats._lazy import Entry, entry_coordinates
 from .._records import assemble
 from .._spectra import combine, spectra
+from ..process._recipe import run_steps
 
 _RECORDS = 32  # in a batch, at most
 _PADDED_SAMPLES = 4_000_000  # so a very long record gets a batch of its own
@@ -34,8 +34,7 @@ class Recipe:
     def apply(
         self, records: xr.Dataset, workers: int | None, progress: bool | None = False
     ) -> xr.Dataset:
-        for step, arguments in self.steps.items():
-            records = getattr(process, step)(records, **arguments)
+        records = run_steps(records, self.steps)
         result = spectra(records, **self.arguments, workers=workers, progress=progress)
         return combine(result, self.how) if self.how else result
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import xarray as xr
 
-from .. import process
+from ..process._recipe import run_steps
 
 # Each option that tunes a step, with the step and the argument that it sets.
 _TUNING = {
@@ -96,6 +96,4 @@ def steps(args: argparse.Namespace) -> dict[str, dict[str, Any]]:
 
 def apply(records: xr.Dataset, args: argparse.Namespace) -> xr.Dataset:
     """Run the chosen steps. No record's result depends on the others, so batches may differ."""
-    for step, arguments in steps(args).items():
-        records = getattr(process, step)(records, **arguments)
-    return records
+    return run_steps(records, steps(args))

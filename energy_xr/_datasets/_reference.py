@@ -8,11 +8,11 @@ from typing import Any
 
 import xarray as xr
 
-from .. import process
 from .._errors import check_choice, listing
 from .._quantities import FORMAT_ATTRIBUTE, describe
 from .._spectra._variables import derive
 from .._storage import PathLike, check_format, open_netcdf
+from ..process._recipe import run_steps
 from ._folders import REFERENCES
 from ._packing import unpack
 from ._registry import sha256
@@ -55,9 +55,7 @@ def restored(packed: xr.Dataset) -> xr.Dataset:
 def processed(records: xr.Dataset, steps: Sequence[Mapping[str, Any]]) -> xr.Dataset:
     """Records after a recipe's steps, each the name of an `ex.process` call and its options."""
     for step in steps:
-        for name, options in step.items():
-            apply = getattr(process, check_choice("processing", name, process.__all__))
-            records = apply(records, **options)
+        records = run_steps(records, step)
     return records
 
 

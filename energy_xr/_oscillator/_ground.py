@@ -30,14 +30,6 @@ class Ground:
         scaled = values[skipped:] / (peak or 1.0)
         return cls(scaled, dt, peak, float(np.abs(np.diff(scaled)).max()), skipped)
 
-    def peak_velocity(self) -> float:
-        """The peak of ∫a dt, which may lie where a crosses zero between samples."""
-        before, after = self.values[:-1], self.values[1:]
-        velocity = np.concatenate([[0.0], np.cumsum((before + after) / 2)])
-        turns = np.flatnonzero(before * after < 0)
-        between = velocity[turns] + before[turns] ** 2 / (2 * (before[turns] - after[turns]))
-        return float(np.abs(np.concatenate([velocity, between])).max()) * self.dt * self.peak
-
     def substeps(
         self, angle: Floats, peak_u: Floats, peak_v: Floats, per_period: int = STEPS_PER_PERIOD
     ) -> NDArray[np.intp]:

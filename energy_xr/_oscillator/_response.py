@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._arguments import Floats
+from .._kinematics import ground_peaks
 from ._elastic import elastic_response, workspace
 from ._ground import Ground, into_lanes, whole_steps
 from ._inelastic import HISTORY_ROWS, inelastic_response
@@ -177,7 +178,8 @@ def _respond(
     if rigid.any():
         for name in ("sa", "psa", "strength", "elastic_force"):
             rows[_ROW[name], rigid] = ground.peak
-        rows[_ROW["absolute_input_energy"], rigid] = ground.peak_velocity() ** 2 / 2
+        _, velocity, _ = ground_peaks(ground.values, dt)
+        rows[_ROW["absolute_input_energy"], rigid] = (ground.peak * velocity) ** 2 / 2
     flexible = np.flatnonzero(~rigid)
     if flexible.size and ground.peak > 0:
         run = _Run(ground, table[:, flexible], oscillators.hysteresis, keep=keep)

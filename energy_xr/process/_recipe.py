@@ -1,0 +1,17 @@
+"""Steps given as plain data, as a command's options and a reference's recipe hold them."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import xarray as xr
+
+from .. import process
+from .._errors import check_choice
+
+
+def run_steps(records: xr.Dataset, steps: Mapping[str, Mapping[str, Any]]) -> xr.Dataset:
+    """Records after each step in turn: the name of an `ex.process` call, and its arguments."""
+    for name, arguments in steps.items():
+        step = getattr(process, check_choice("processing", name, process.__all__))
+        records = step(records, **arguments)
+    return records
